@@ -12,7 +12,7 @@ import numpy as np
 import mwdesign as mw
 from mwdesign.analysis.transfer import transfer_matrix
 from mwdesign.catalog.designs import DESIGNS
-from mwdesign.core.polynomials import convolve
+from mwdesign.numerics.polynomials import convolve
 
 
 def cases() -> dict[str, mw.FilterBank]:

@@ -9,7 +9,12 @@ sqrt(2)/8 + sqrt(14)/8
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from mwdesign import _moved
 from mwdesign._version import __version__ as __version__
+from mwdesign.core import names as _names
+
+_moved.register()
+_names.bank_named = lambda name: _import_module("mwdesign.catalog.lookup").filter_bank(name)
 
 # A name is imported on first use, so that nobody waits for libraries they do not need.
 _HOMES = {
@@ -20,39 +25,47 @@ _HOMES = {
     "sobolev": "api.analysis",
     "complete": "api.construction",
     "design": "api.construction",
+    "denoise": "api.denoising",
     "factorize": "api.factorization",
+    "load": "api.files",
+    "save": "api.files",
+    "to_pywt": "api.files",
+    "adapt": "api.fitting",
+    "compare": "api.fitting",
+    "integer_wavedec": "api.integer",
+    "integer_waverec": "api.integer",
+    "plot": "api.plots",
+    "plot_coefficients": "api.plots",
+    "plot_convergence": "api.plots",
+    "plot_response": "api.plots",
     "balance": "api.search",
     "optimize": "api.search",
-    "filter_bank": "catalog",
-    "product_filter": "catalog",
-    "wavelist": "catalog",
+    "dwt": "api.transforms",
+    "dwt2": "api.transforms",
+    "idwt": "api.transforms",
+    "idwt2": "api.transforms",
+    "wavedec": "api.transforms",
+    "wavedec2": "api.transforms",
+    "wavedecn": "api.transforms",
+    "waverec": "api.transforms",
+    "waverec2": "api.transforms",
+    "waverecn": "api.transforms",
+    "iswt": "api.undecimated",
+    "iswt2": "api.undecimated",
+    "swt": "api.undecimated",
+    "swt2": "api.undecimated",
+    "filter_bank": "catalog.lookup",
+    "product_filter": "catalog.lookup",
+    "wavelist": "catalog.lookup",
     "FilterBank": "core.bank",
-    "AccuracyWarning": "core.errors",
-    "ConvergenceError": "core.errors",
-    "FileFormatError": "core.errors",
-    "InvalidFilterError": "core.errors",
-    "MwdesignError": "core.errors",
-    "NoClosedFormError": "core.errors",
     "ProductFilter": "core.product",
-    "load": "io",
-    "save": "io",
-    "to_pywt": "io",
-    "plot_coefficients": "plotting.coefficients",
-    "plot_convergence": "plotting.convergence",
-    "plot": "plotting.functions",
-    "plot_response": "plotting.response",
+    "AccuracyWarning": "errors",
+    "ConvergenceError": "errors",
+    "FileFormatError": "errors",
+    "InvalidFilterError": "errors",
+    "MwdesignError": "errors",
+    "NoClosedFormError": "errors",
     "Factorization": "spectral.result",
-    "denoise": "transform",
-    "dwt": "transform",
-    "idwt": "transform",
-    "integer_wavedec": "transform",
-    "integer_waverec": "transform",
-    "wavedec": "transform",
-    "wavedec2": "transform",
-    "wavedecn": "transform",
-    "waverec": "transform",
-    "waverec2": "transform",
-    "waverecn": "transform",
 }
 
 if _TYPE_CHECKING:
@@ -63,39 +76,47 @@ if _TYPE_CHECKING:
     from mwdesign.api.analysis import sobolev as sobolev
     from mwdesign.api.construction import complete as complete
     from mwdesign.api.construction import design as design
+    from mwdesign.api.denoising import denoise as denoise
     from mwdesign.api.factorization import factorize as factorize
+    from mwdesign.api.files import load as load
+    from mwdesign.api.files import save as save
+    from mwdesign.api.files import to_pywt as to_pywt
+    from mwdesign.api.fitting import adapt as adapt
+    from mwdesign.api.fitting import compare as compare
+    from mwdesign.api.integer import integer_wavedec as integer_wavedec
+    from mwdesign.api.integer import integer_waverec as integer_waverec
+    from mwdesign.api.plots import plot as plot
+    from mwdesign.api.plots import plot_coefficients as plot_coefficients
+    from mwdesign.api.plots import plot_convergence as plot_convergence
+    from mwdesign.api.plots import plot_response as plot_response
     from mwdesign.api.search import balance as balance
     from mwdesign.api.search import optimize as optimize
-    from mwdesign.catalog import filter_bank as filter_bank
-    from mwdesign.catalog import product_filter as product_filter
-    from mwdesign.catalog import wavelist as wavelist
+    from mwdesign.api.transforms import dwt as dwt
+    from mwdesign.api.transforms import dwt2 as dwt2
+    from mwdesign.api.transforms import idwt as idwt
+    from mwdesign.api.transforms import idwt2 as idwt2
+    from mwdesign.api.transforms import wavedec as wavedec
+    from mwdesign.api.transforms import wavedec2 as wavedec2
+    from mwdesign.api.transforms import wavedecn as wavedecn
+    from mwdesign.api.transforms import waverec as waverec
+    from mwdesign.api.transforms import waverec2 as waverec2
+    from mwdesign.api.transforms import waverecn as waverecn
+    from mwdesign.api.undecimated import iswt as iswt
+    from mwdesign.api.undecimated import iswt2 as iswt2
+    from mwdesign.api.undecimated import swt as swt
+    from mwdesign.api.undecimated import swt2 as swt2
+    from mwdesign.catalog.lookup import filter_bank as filter_bank
+    from mwdesign.catalog.lookup import product_filter as product_filter
+    from mwdesign.catalog.lookup import wavelist as wavelist
     from mwdesign.core.bank import FilterBank as FilterBank
-    from mwdesign.core.errors import AccuracyWarning as AccuracyWarning
-    from mwdesign.core.errors import ConvergenceError as ConvergenceError
-    from mwdesign.core.errors import FileFormatError as FileFormatError
-    from mwdesign.core.errors import InvalidFilterError as InvalidFilterError
-    from mwdesign.core.errors import MwdesignError as MwdesignError
-    from mwdesign.core.errors import NoClosedFormError as NoClosedFormError
     from mwdesign.core.product import ProductFilter as ProductFilter
-    from mwdesign.io import load as load
-    from mwdesign.io import save as save
-    from mwdesign.io import to_pywt as to_pywt
-    from mwdesign.plotting.coefficients import plot_coefficients as plot_coefficients
-    from mwdesign.plotting.convergence import plot_convergence as plot_convergence
-    from mwdesign.plotting.functions import plot as plot
-    from mwdesign.plotting.response import plot_response as plot_response
+    from mwdesign.errors import AccuracyWarning as AccuracyWarning
+    from mwdesign.errors import ConvergenceError as ConvergenceError
+    from mwdesign.errors import FileFormatError as FileFormatError
+    from mwdesign.errors import InvalidFilterError as InvalidFilterError
+    from mwdesign.errors import MwdesignError as MwdesignError
+    from mwdesign.errors import NoClosedFormError as NoClosedFormError
     from mwdesign.spectral.result import Factorization as Factorization
-    from mwdesign.transform import denoise as denoise
-    from mwdesign.transform import dwt as dwt
-    from mwdesign.transform import idwt as idwt
-    from mwdesign.transform import integer_wavedec as integer_wavedec
-    from mwdesign.transform import integer_waverec as integer_waverec
-    from mwdesign.transform import wavedec as wavedec
-    from mwdesign.transform import wavedec2 as wavedec2
-    from mwdesign.transform import wavedecn as wavedecn
-    from mwdesign.transform import waverec as waverec
-    from mwdesign.transform import waverec2 as waverec2
-    from mwdesign.transform import waverecn as waverecn
 else:
     __all__ = sorted(_HOMES)
 

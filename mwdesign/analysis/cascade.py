@@ -14,8 +14,8 @@ from mwdesign.analysis import smoothness
 from mwdesign.analysis.cells import cell_noise, cell_space, halving_matrices
 from mwdesign.analysis.mask import SQRT2, Mask, integral, standardize
 from mwdesign.analysis.sum_rules import SumRules, sum_rules, why_no_sum_rule
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import ConvergenceError, InvalidArgumentError, warn_accuracy, whole_number
+from mwdesign.errors import ConvergenceError, InvalidArgumentError, warn_accuracy, whole_number
+from mwdesign.exact.arithmetic import Array
 
 Side = Literal["right", "left"]
 

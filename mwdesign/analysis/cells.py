@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mwdesign.analysis.mask import SQRT2, Mask
-from mwdesign.core.arithmetic import Array
+from mwdesign.exact.arithmetic import Array
 
 #: Rounding in the taps shows in short products of them this many times larger, at most.
 _SLACK = 10.0

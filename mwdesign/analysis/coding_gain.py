@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.polynomials import convolve, side_by_side
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import convolve, side_by_side
 
 #: The correlation of neighbouring samples: the value that the literature compares at.
 CORRELATION = 0.95

@@ -18,8 +18,8 @@ from functools import lru_cache
 import numpy as np
 
 from mwdesign.analysis.mask import DEFAULT_TOLERANCE, FLOAT_NOISE, SQRT2
-from mwdesign.core.arithmetic import FLOAT, Arithmetic, Array
-from mwdesign.core.polynomials import side_by_side
+from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
+from mwdesign.numerics.polynomials import side_by_side
 
 #: Up to this order the power series are conditioned well enough for float64.
 FLOAT_ORDER = 6

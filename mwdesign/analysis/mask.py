@@ -12,9 +12,9 @@ from numbers import Real
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EPS, Array
-from mwdesign.core.errors import InvalidArgumentError, InvalidFilterError
-from mwdesign.core.polynomials import orthogonality_error, side_by_side
+from mwdesign.errors import InvalidArgumentError, InvalidFilterError
+from mwdesign.exact.arithmetic import EPS, Array
+from mwdesign.numerics.polynomials import orthogonality_error, side_by_side
 
 SQRT2 = math.sqrt(2)
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from mwdesign.analysis.mask import SQRT2
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.polynomials import side_by_side
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import side_by_side
 
 
 def discrete_polynomials(weights: Array) -> Iterator[Array]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from mwdesign.analysis.balancing import balancing_order
 from mwdesign.analysis.sum_rules import approximation_order, sum_rule_vectors
-from mwdesign.core.arithmetic import FLOAT, Array
-from mwdesign.core.polynomials import convolve
+from mwdesign.exact.arithmetic import FLOAT, Array
+from mwdesign.numerics.polynomials import convolve
 
 #: Each step halves the error of the position operator, so this many leave only rounding.
 _POSITION_STEPS = 56
@@ -22,11 +22,11 @@ _NO_DIRECTION = 1e-6
 _SAME_SLOPE = 1e-14
 
 
-def orthogonal_prefilter(h: Array) -> Array:
+def orthogonal_prefilter(h: Array, dual: Array | None = None) -> Array:
     """The taps Q_j, an odd number with j = 0 in the middle, of a paraunitary prefilter.
 
     It keeps approximation order min(order, 2). It is the identity where grouping the samples does
-    that already, so that a higher balancing order is kept too.
+    that already, so that a higher balancing order is kept too. `dual` is the H̃ of a biorthogonal bank.
     """
     r = h.shape[1]
     order = min(approximation_order(h), 2) if r > 1 else 0
@@ -36,7 +36,7 @@ def orthogonal_prefilter(h: Array) -> Array:
     # The constant 1 has c_k = u, and the ramp x has c_k = k u + ramp.
     moments = np.conj(sum_rule_vectors(h, order))
     u, *ramp = moments / _signed_norm(moments[0])
-    vectors = _basis_by_degree(_position_operator(h), [u, *ramp])
+    vectors = _basis_by_degree(_position_operator(h, h if dual is None else dual), [u, *ramp])
     places = np.arange(r) / r
     groups = _basis_by_degree(np.diag(places), [np.full(r, r**-0.5)])
 
@@ -52,14 +52,14 @@ def _signed_norm(u: Array) -> complex:
     return np.linalg.norm(u) * leading / abs(leading)
 
 
-def _position_operator(h: Array) -> Array:
-    """Σ_k ∫ x φ(x) φ(x-k)* dx, the fixed point of the refinement equation for those integrals."""
+def _position_operator(h: Array, dual: Array) -> Array:
+    """Σ_k ∫ x φ̃(x) φ(x-k)* dx, the fixed point of the refinement equation for those integrals."""
     taps, r, _ = h.shape
     backward = FLOAT.adjoint(h[::-1])
-    weighted = np.pad(np.arange(taps)[:, None, None] * h, [(taps - 1, taps - 1), (0, 0), (0, 0)])
+    weighted = np.pad(np.arange(taps)[:, None, None] * dual, [(taps - 1, taps - 1), (0, 0), (0, 0)])
     integrals = np.zeros((2 * taps - 1, r, r))
     for _ in range(_POSITION_STEPS):
-        integrals = convolve(convolve(h, integrals) + weighted, backward)[::2] / 2
+        integrals = convolve(convolve(dual, integrals) + weighted, backward)[::2] / 2
     return integrals.sum(axis=0)
 
 

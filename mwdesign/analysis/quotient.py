@@ -12,7 +12,7 @@ import numpy as np
 from flint import acb_poly
 
 from mwdesign.analysis import jets, transfer
-from mwdesign.core.arithmetic import FLOAT, Arithmetic, Array, precision
+from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array, precision
 
 #: Dividing out p zeros magnifies rounding by up to C(taps, p); float64 can take this much.
 _FLOAT_DIVISION = 1e4

@@ -27,8 +27,8 @@ from mwdesign.analysis.smoothness import Smoothness, assess
 from mwdesign.analysis.sum_rules import sum_rules, why_no_sum_rule
 from mwdesign.analysis.support import Interval, supports
 from mwdesign.analysis.symmetry import Symmetry, mask_symmetries
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.polynomials import orthogonality_error
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import orthogonality_error
 
 T = TypeVar("T")
 

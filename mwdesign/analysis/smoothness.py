@@ -11,8 +11,8 @@ from mwdesign.analysis import jets, transfer
 from mwdesign.analysis.mask import SQRT2, Mask, integrals
 from mwdesign.analysis.quotient import restricted_radius
 from mwdesign.analysis.sum_rules import MAX_UNKNOWNS, SumRules, why_no_sum_rule
-from mwdesign.core.arithmetic import EPS, Array, precision
-from mwdesign.core.polynomials import evaluate
+from mwdesign.exact.arithmetic import EPS, Array, precision
+from mwdesign.numerics.polynomials import evaluate
 
 #: A radius this far above what the unused sum rules can contribute is not one of theirs.
 _SEPARATION = 1.5

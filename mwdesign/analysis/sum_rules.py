@@ -20,7 +20,7 @@ from mwdesign.analysis.mask import (
     standardize,
 )
 from mwdesign.analysis.moments import scalar_corrections, two_tap_defects
-from mwdesign.core.arithmetic import Array, precision
+from mwdesign.exact.arithmetic import Array, precision
 
 #: A rule that fails by this many times the rounding of those before it clearly ends the count.
 _CLEAR_MARGIN = 100.0

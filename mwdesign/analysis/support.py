@@ -13,7 +13,7 @@ import numpy as np
 
 from mwdesign.analysis.cells import cell_matrices, cell_noise, cell_space
 from mwdesign.analysis.mask import Mask, trimmed
-from mwdesign.core.arithmetic import Array
+from mwdesign.exact.arithmetic import Array
 
 Interval = tuple[float, float]
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mwdesign.analysis.mask import COARSEST_ROUNDING, SQRT2, Mask, integral, standardize, trimmed
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.polynomials import evaluate
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import evaluate
 
 #: Frequencies tested. They reach 4πr, past the first lobes of all r components.
 _FREQUENCIES = 24

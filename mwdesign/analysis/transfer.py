@@ -14,8 +14,8 @@ from functools import lru_cache
 import numpy as np
 
 from mwdesign.analysis import jets
-from mwdesign.core.arithmetic import FLOAT, Arithmetic, Array
-from mwdesign.core.errors import ConvergenceError
+from mwdesign.errors import ConvergenceError
+from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 
 #: Above this many rows, Arnoldi's method is quicker than a dense eigenvalue solve.
 DENSE_ROWS = 700

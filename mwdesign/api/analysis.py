@@ -11,10 +11,10 @@ from mwdesign.analysis import report
 from mwdesign.analysis.mask import integral, size_refusal, standardize
 from mwdesign.analysis.smoothness import assess
 from mwdesign.analysis.sum_rules import misses_narrowly, sum_rules, why_no_sum_rule
-from mwdesign.catalog.coercion import as_bank, as_lowpass, given_bank
-from mwdesign.core.arithmetic import Array
+from mwdesign.api.coercion import as_bank, as_lowpass, given_bank
 from mwdesign.core.coefficients import Coefficients
-from mwdesign.core.errors import ConvergenceError, InvalidFilterError, warn_accuracy
+from mwdesign.errors import ConvergenceError, InvalidFilterError, warn_accuracy
+from mwdesign.exact.arithmetic import Array
 
 
 def approximation_order(bank: Any, *, tol: float | None = None) -> int:

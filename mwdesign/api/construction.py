@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from mwdesign import catalog
-from mwdesign.catalog.coercion import given_bank
+from mwdesign.api.coercion import as_lowpass, as_product_filter, given_bank
 from mwdesign.construct import completion
 from mwdesign.core.bank import FilterBank, lowpass
 
@@ -56,7 +55,7 @@ def design(
     # Completing a table should not have to wait for the spectral solvers to load.
     from mwdesign.construct import pipeline
 
-    return pipeline.design(catalog.as_product_filter(p, tol=tol), taps=taps, method=method)
+    return pipeline.design(as_product_filter(p, tol=tol), taps=taps, method=method)
 
 
 def complete(h: Any, *, name: str | None = None) -> FilterBank:
@@ -94,5 +93,5 @@ def complete(h: Any, *, name: str | None = None) -> FilterBank:
     """
     bank = given_bank(h)
     if bank is None:
-        return completion.complete(catalog.as_lowpass(h), name=name)
+        return completion.complete(as_lowpass(h), name=name)
     return completion.complete(lowpass(bank), name=bank.name if name is None else name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from mwdesign.catalog import as_product_filter
+from mwdesign.api.coercion import as_product_filter
 from mwdesign.spectral import driver
 from mwdesign.spectral.result import Factorization
 

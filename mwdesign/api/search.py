@@ -5,10 +5,10 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, Any
 
-from mwdesign.catalog import as_bank
+from mwdesign.api.coercion import as_bank
 from mwdesign.construct import balancing
 from mwdesign.core.bank import FilterBank
-from mwdesign.core.errors import InvalidArgumentError
+from mwdesign.errors import InvalidArgumentError
 
 if TYPE_CHECKING:
     from mwdesign.construct.search.driver import Progress

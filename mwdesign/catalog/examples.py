@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from mwdesign.catalog.tables import matrices
-from mwdesign.core.arithmetic import Array
+from mwdesign.exact.arithmetic import Array
 
 # The printed P_2 of example 1 is the transpose of the one that its printed solution factors.
 _KUCERA = partial(matrices, "1", "1, 0; 0, 9", "0, 0; 0, -2", "0, 0; 2, 0")

@@ -10,8 +10,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from mwdesign.catalog.tables import mirrored
-from mwdesign.core.arithmetic import EXACT, FLOAT, Array, each
 from mwdesign.core.bank import FilterBank
+from mwdesign.exact.arithmetic import EXACT, FLOAT, Array, each
 
 #: Past this order an entry of G runs to hundreds of digits, which makes SymPy take minutes and
 #: files take megabytes. G is then kept as its correctly rounded floats.

@@ -10,9 +10,9 @@ from mwdesign.catalog.designs import DESIGNS
 from mwdesign.catalog.examples import EXAMPLES
 from mwdesign.catalog.legendre import legendre_bank, legendre_product
 from mwdesign.core.bank import FilterBank
-from mwdesign.core.errors import InvalidFilterError
-from mwdesign.core.polynomials import orthogonality_error
 from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.errors import InvalidFilterError
+from mwdesign.numerics.polynomials import orthogonality_error
 
 #: The highest order of each family, as a bank and as a product filter, that takes only seconds.
 MAX_BANK_ORDER = {"db": 100, "legendre": 60, "alpert": 60}

@@ -10,8 +10,8 @@ import numpy as np
 from mwdesign.catalog.tables import matrices
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.errors import InvalidFilterError
 from mwdesign.core.product import ProductFilter
+from mwdesign.errors import InvalidFilterError
 
 #: The last Daubechies filter that PyWavelets tabulates.
 _LAST_TABULATED = 38

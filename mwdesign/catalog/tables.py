@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array, each
-from mwdesign.core.exact import as_number
+from mwdesign.exact.arithmetic import Array, each
+from mwdesign.exact.expressions import as_number
 
 
 def matrices(factor: str, *taps: str) -> Array:

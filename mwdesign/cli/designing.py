@@ -19,7 +19,7 @@ from mwdesign.cli.outputs import (
 from mwdesign.cli.report import Report, command
 from mwdesign.cli.sources import read, source_argument
 from mwdesign.cli.terminal import table
-from mwdesign.core.errors import InvalidFilterError
+from mwdesign.errors import InvalidFilterError
 
 if TYPE_CHECKING:
     from mwdesign import Factorization, FilterBank
@@ -72,7 +72,7 @@ def design(source: str, out: Path | None, taps: int | None, method: str, **readi
 
 def _require_orthogonal(bank: FilterBank, source: str) -> None:
     from mwdesign.construct.completion import MAX_DEFECT
-    from mwdesign.core.polynomials import orthogonality_error
+    from mwdesign.numerics.polynomials import orthogonality_error
 
     if (error := orthogonality_error(bank.h, bank.g)) > MAX_DEFECT:
         raise InvalidFilterError(

@@ -10,11 +10,11 @@ import numpy as np
 
 from mwdesign.analysis.report import Analysis
 from mwdesign.cli.terminal import shows_symbols, table
-from mwdesign.core.arithmetic import Array, each
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.core.coefficients import Coefficients
-from mwdesign.io.interpret import Mask
-from mwdesign.io.latex import common_factor
+from mwdesign.exact.arithmetic import Array, each
+from mwdesign.io.filters.interpret import Mask
+from mwdesign.io.filters.latex import common_factor
 
 #: Closed forms with more characters in an entry are left to the files, and floats are printed.
 _LONGEST_FORMULA = 100

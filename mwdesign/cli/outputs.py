@@ -11,7 +11,7 @@ import click
 
 import mwdesign
 from mwdesign.cli.sources import is_file
-from mwdesign.core.errors import FileFormatError, warn_accuracy
+from mwdesign.errors import FileFormatError, warn_accuracy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,6 +99,6 @@ def write_bank(bank: FilterBank, out: Path | None, source: str) -> list[Path]:
 
 
 def _names_file(out: Path) -> bool:
-    from mwdesign.io.files import WRITERS
+    from mwdesign.io.filters.files import WRITERS
 
     return out.suffix.lower() in WRITERS and not out.is_dir()

@@ -15,7 +15,7 @@ from typing import Any
 import click
 
 from mwdesign.cli.terminal import say
-from mwdesign.core.errors import AccuracyWarning, MwdesignError
+from mwdesign.errors import AccuracyWarning, MwdesignError
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from mwdesign.cli.outputs import OUTPUT, check_picture_name, protect, write_pict
 from mwdesign.cli.report import Report, command
 from mwdesign.cli.sources import decimal_option, read_bank
 from mwdesign.cli.terminal import table
-from mwdesign.core.errors import FileFormatError
+from mwdesign.errors import FileFormatError
 
 if TYPE_CHECKING:
-    from mwdesign.core.arithmetic import Array
+    from mwdesign.exact.arithmetic import Array
 
 _wavelet_option = click.option(
     "-w",
@@ -77,7 +77,7 @@ def decompose(
     """
     from mwdesign.io.atomic import write_atomically
     from mwdesign.io.containers import npz_bytes
-    from mwdesign.io.signals import read_signal
+    from mwdesign.io.signals.formats import read_signal
 
     files = [path for path in (out, plot) if path is not None]
     _protect_inputs(files, file, wavelet)
@@ -187,7 +187,7 @@ def denoise(
     """
     import numpy as np
 
-    from mwdesign.io.signals import check_writable, read_signal, write_signal
+    from mwdesign.io.signals.formats import check_writable, read_signal, write_signal
 
     _protect_inputs([out], file, wavelet)
     bank, signal = read_bank(wavelet), read_signal(file, **reading)

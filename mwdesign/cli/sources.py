@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 import mwdesign
-from mwdesign.core.errors import InvalidFilterError
+from mwdesign.errors import InvalidFilterError
 
 if TYPE_CHECKING:
     from mwdesign import FilterBank, ProductFilter
-    from mwdesign.io.interpret import Mask
+    from mwdesign.io.filters.interpret import Mask
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Found = TypeVar("Found")
@@ -74,7 +74,7 @@ def read_bank(source: str, **reading: Any) -> FilterBank:
 
 def read_bank_or_mask(source: str, **reading: Any) -> FilterBank | Mask:
     """Like `read_bank`, but a file may also hold an H that cannot be completed."""
-    from mwdesign.io.files import load_filter
+    from mwdesign.io.filters.files import load_filter
 
     found = load_filter(source, **reading) if is_file(source) else mwdesign.filter_bank(source)
     return _not_product(found, source)

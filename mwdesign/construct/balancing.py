@@ -19,12 +19,12 @@ from mwdesign.analysis.balancing import balancing_order
 from mwdesign.analysis.sum_rules import approximation_order
 from mwdesign.construct.completion import FULL_ACCURACY, MAX_DEFECT
 from mwdesign.construct.grading import polynomial_moments
-from mwdesign.construct.span import Span, unit
-from mwdesign.core.arithmetic import EXACT, FLOAT, Arithmetic, Array
 from mwdesign.core.bank import FilterBank, highpass, lowpass
-from mwdesign.core.errors import InvalidFilterError, NoClosedFormError
-from mwdesign.core.polynomials import orthogonality_error
-from mwdesign.core.surd import bounded_effort
+from mwdesign.errors import InvalidFilterError, NoClosedFormError
+from mwdesign.exact.arithmetic import EXACT, FLOAT, Arithmetic, Array
+from mwdesign.exact.surd import bounded_effort
+from mwdesign.numerics.gram_schmidt import Span, unit
+from mwdesign.numerics.polynomials import orthogonality_error
 
 #: Products of terms for the closed forms, a few seconds, and the multiplicity that they reach.
 _EFFORT, _EXACT_MULTIPLICITY = 500_000, 24

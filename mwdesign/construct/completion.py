@@ -10,20 +10,20 @@ import numpy as np
 from mwdesign.analysis.mask import COARSEST_ROUNDING
 from mwdesign.construct.grading import graded_basis
 from mwdesign.construct.mirror import find_parities, has_symmetric_rows, mirrored, symmetric_frames
-from mwdesign.construct.peeling import extent, wavelet_frame
-from mwdesign.construct.polish import SOLVED
 from mwdesign.construct.rounded import GROWTH, float_wavelets, uncertainty
-from mwdesign.core.arithmetic import EXACT, FLOAT, Arithmetic, Array, precision
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.errors import (
+from mwdesign.errors import (
     ConvergenceError,
     InvalidFilterError,
     NoClosedFormError,
     warn_accuracy,
 )
-from mwdesign.core.polynomials import correlate, orthogonality_error, padded
-from mwdesign.core.surd import bounded_effort
+from mwdesign.exact.arithmetic import EXACT, FLOAT, Arithmetic, Array, precision
+from mwdesign.exact.surd import bounded_effort
+from mwdesign.numerics.gauss_newton import SOLVED
+from mwdesign.numerics.lattice import extent, wavelet_frame
+from mwdesign.numerics.polynomials import correlate, orthogonality_error, padded
 
 #: Taps times multiplicity, for matrix filters. A scalar filter may have any length.
 MAX_SIZE = 512

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from mwdesign.analysis import jets
-from mwdesign.core.arithmetic import FLOAT, Arithmetic, Array
+from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 
 
 def tap_weights(taps: int, order: int, arithmetic: Arithmetic = FLOAT) -> Array:

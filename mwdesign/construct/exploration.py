@@ -12,9 +12,9 @@ import numpy as np
 from mwdesign.construct.candidates import Candidate, best_of, tolerance_for
 from mwdesign.construct.equations import SumRuleEquations
 from mwdesign.construct.factors import Factors, reflections
-from mwdesign.construct.polish import System, orthonormality
-from mwdesign.core.arithmetic import FLOAT, Array
-from mwdesign.core.polynomials import padded
+from mwdesign.exact.arithmetic import FLOAT, Array
+from mwdesign.numerics.gauss_newton import System, orthonormality
+from mwdesign.numerics.polynomials import padded
 
 #: Taps × multiplicity² up to which factors are searched at all.
 MAX_SIZE = 150

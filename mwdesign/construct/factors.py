@@ -12,8 +12,8 @@ from itertools import product
 
 import numpy as np
 
-from mwdesign.core.arithmetic import FLOAT, Array
-from mwdesign.core.polynomials import convolve, evaluate, padded, side_by_side
+from mwdesign.exact.arithmetic import FLOAT, Array
+from mwdesign.numerics.polynomials import convolve, evaluate, padded, side_by_side
 
 #: Sets of reflected zeros that are tried. Where there are more, a seeded sample is taken.
 _MOST_REFLECTIONS = 64

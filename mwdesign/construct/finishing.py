@@ -10,7 +10,11 @@ import numpy as np
 from mwdesign.construct.candidates import SLACK, Candidate
 from mwdesign.construct.equations import SumRuleEquations
 from mwdesign.construct.mirror import Parity, find_parities, mirrored
-from mwdesign.construct.polish import (
+from mwdesign.errors import NoClosedFormError
+from mwdesign.exact.arithmetic import EXACT, FLOAT, Arithmetic, Array, Precise
+from mwdesign.exact.recognition import recognize
+from mwdesign.exact.surd import bounded_effort
+from mwdesign.numerics.gauss_newton import (
     SOLVED,
     Equations,
     System,
@@ -19,11 +23,7 @@ from mwdesign.construct.polish import (
     orthonormality,
     solve,
 )
-from mwdesign.core.arithmetic import EXACT, FLOAT, Arithmetic, Array, Precise
-from mwdesign.core.errors import NoClosedFormError
-from mwdesign.core.polynomials import autocorrelation, orthogonality_error, padded
-from mwdesign.core.recognition import recognize
-from mwdesign.core.surd import bounded_effort
+from mwdesign.numerics.polynomials import autocorrelation, orthogonality_error, padded
 
 #: Products of terms allowed for a guess and its proof: a few seconds.
 _EFFORT = 1_000_000

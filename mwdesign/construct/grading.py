@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.construct.span import Span, null_vectors, unit
-from mwdesign.core.arithmetic import Arithmetic, Array
-from mwdesign.core.polynomials import side_by_side
+from mwdesign.exact.arithmetic import Arithmetic, Array
+from mwdesign.numerics.gram_schmidt import Span, null_vectors, unit
+from mwdesign.numerics.polynomials import side_by_side
 
 #: The first entry of a row that reaches this share of its largest is made positive. The share is
 #: far above the errors of rounded tables, so that a table and its closed form get the same signs.

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from mwdesign.construct.completion import MAX_DEFECT
-from mwdesign.construct.peeling import extent
-from mwdesign.core.arithmetic import EPS, FLOAT, Array, precision
-from mwdesign.core.errors import InvalidFilterError
 from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.errors import InvalidFilterError
+from mwdesign.exact.arithmetic import EPS, FLOAT, Array, precision
+from mwdesign.numerics.lattice import extent
 
 #: What float64 leaves of the sums that make a product filter from an orthogonal H.
 _FLOAT_DEFECT = 32 * EPS

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.construct.peeling import extent
-from mwdesign.construct.span import separate
-from mwdesign.core.arithmetic import Arithmetic, Array
-from mwdesign.core.polynomials import convolve, correlate, padded, side_by_side
+from mwdesign.exact.arithmetic import Arithmetic, Array
+from mwdesign.numerics.gram_schmidt import separate
+from mwdesign.numerics.lattice import extent
+from mwdesign.numerics.polynomials import convolve, correlate, padded, side_by_side
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import numpy as np
 from mwdesign.analysis.mask import decimal_unit
 from mwdesign.analysis.sum_rules import approximation_order
 from mwdesign.core.bank import FilterBank
-from mwdesign.core.errors import ConvergenceError, InvalidFilterError
 from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.errors import ConvergenceError, InvalidFilterError
 
 Designer = Callable[[ProductFilter], FilterBank]
 

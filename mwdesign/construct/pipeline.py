@@ -14,12 +14,11 @@ from mwdesign.construct.exploration import MAX_SIZE, lengthen
 from mwdesign.construct.finishing import closed_form, polished, sharpened
 from mwdesign.construct.halfband import halfband
 from mwdesign.construct.pasted import with_visible_rounding
-from mwdesign.construct.polish import SOLVED, orthogonalize
 from mwdesign.construct.rotation import rotate
-from mwdesign.core.arithmetic import FLOAT, Arithmetic, Array, precision
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.core.coefficients import as_coefficients
-from mwdesign.core.errors import (
+from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.errors import (
     AccuracyWarning,
     ConvergenceError,
     InvalidArgumentError,
@@ -28,8 +27,9 @@ from mwdesign.core.errors import (
     warn_accuracy,
     whole_number,
 )
-from mwdesign.core.polynomials import autocorrelation, orthogonality_error, padded
-from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array, precision
+from mwdesign.numerics.gauss_newton import SOLVED, orthogonalize
+from mwdesign.numerics.polynomials import autocorrelation, orthogonality_error, padded
 from mwdesign.spectral.driver import factorize, precise_factor
 from mwdesign.spectral.result import factor_of
 

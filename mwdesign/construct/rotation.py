@@ -11,10 +11,10 @@ from mwdesign.construct.candidates import Candidate, best_of, tolerance_for
 from mwdesign.construct.equations import tap_weights
 from mwdesign.construct.exploration import explore
 from mwdesign.construct.factors import Factors
-from mwdesign.construct.span import Span, add_largest_first, null_vectors, unit
-from mwdesign.core.arithmetic import FLOAT, Arithmetic, Array
-from mwdesign.core.errors import InvalidFilterError
-from mwdesign.core.polynomials import convolve
+from mwdesign.errors import InvalidFilterError
+from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
+from mwdesign.numerics.gram_schmidt import Span, add_largest_first, null_vectors, unit
+from mwdesign.numerics.polynomials import convolve
 
 
 def rotate(f: Array, arithmetic: Arithmetic, noise: float) -> Candidate:

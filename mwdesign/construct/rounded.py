@@ -13,10 +13,10 @@ import numpy as np
 from mwdesign.analysis.mask import FLOAT_NOISE
 from mwdesign.construct.grading import graded_basis
 from mwdesign.construct.mirror import Parity, find_parities, mirrored, symmetric_frames
-from mwdesign.construct.peeling import wavelet_frame
-from mwdesign.construct.polish import orthogonalize, orthonormality, solve
-from mwdesign.core.arithmetic import EPS, FLOAT, Array
-from mwdesign.core.polynomials import correlate, orthogonality_error, padded, side_by_side
+from mwdesign.exact.arithmetic import EPS, FLOAT, Array
+from mwdesign.numerics.gauss_newton import orthogonalize, orthonormality, solve
+from mwdesign.numerics.lattice import wavelet_frame
+from mwdesign.numerics.polynomials import correlate, orthogonality_error, padded, side_by_side
 
 #: Errors in the data grow by up to this factor before they are compared with zero.
 GROWTH = 100

@@ -1,1 +1,1 @@
-"""Errors, exact numbers, matrix polynomials and the two value types."""
+"""The values: coefficients with their rounding, product filters and filter banks."""

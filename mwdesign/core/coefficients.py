@@ -1,17 +1,19 @@
-"""Checked, read-only coefficient arrays that remember their closed forms."""
+"""Checked, read-only coefficient arrays that remember their closed forms and their rounding."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from mwdesign.core.arithmetic import FLOAT, Array, each, real_if_possible
-from mwdesign.core.errors import InvalidFilterError
-from mwdesign.core.exact import as_number, is_sympy, to_sympy
+from mwdesign.core.rounding import visible_rounding
+from mwdesign.errors import InvalidFilterError
+from mwdesign.exact.arithmetic import FLOAT, Array, each, real_if_possible
+from mwdesign.exact.expressions import as_number
+from mwdesign.exact.numbers import equal, is_sympy, to_sympy
 
 #: Entries in one filter. Twice what the largest factorization needs.
 MAX_ENTRIES = 20_000_000
@@ -23,6 +25,8 @@ class Coefficients:
 
     values: Array
     _exact: Array | None = None
+    #: The rounding that a user or a file has stated.
+    tol: float | None = None
 
     def __post_init__(self) -> None:
         for array in (self.values, self._exact):
@@ -30,7 +34,19 @@ class Coefficients:
                 array.flags.writeable = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Coefficients, (self.values, self._exact)
+        return Coefficients, (self.values, self._exact, self.tol)
+
+    @cached_property
+    def rounding(self) -> float:
+        """How far an entry may lie from its true value: as stated, or else as its digits show.
+
+        Digits only make it possible: 0.0625 may be exact, and so an identity may hold far better.
+        """
+        return visible_rounding(self.values) if self.tol is None else self.tol
+
+    def with_tol(self, tol: float | None) -> Coefficients:
+        """The same taps with this rounding stated, or as they are if it is None."""
+        return self if tol is None or tol == self.tol else replace(self, tol=tol)
 
     @property
     def is_exact(self) -> bool:
@@ -57,7 +73,9 @@ class Coefficients:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Coefficients):
             return NotImplemented
-        return self.is_exact == other.is_exact and np.array_equal(self.values, other.values)
+        if self.is_exact != other.is_exact or not np.array_equal(self.values, other.values):
+            return False
+        return self._exact is other._exact or all(map(equal, self.best.flat, other.best.flat))
 
     def __hash__(self) -> int:
         return self._hash
@@ -74,11 +92,13 @@ def sympy_matrices(taps: Array) -> tuple[Any, ...]:
     return tuple(ImmutableMatrix(*tap.shape, list(tap.flat)) for tap in taps)
 
 
-def as_coefficients(data: Any, label: str, *, square: bool = True) -> Coefficients:
+def as_coefficients(
+    data: Any, label: str, *, square: bool = True, tol: float | None = None
+) -> Coefficients:
     """Check and copy a user's taps. `label` names them in messages, such as "P" or "H"."""
     if isinstance(data, Coefficients):
         _check_shape(data.values.shape, label, square)
-        return data
+        return data.with_tol(tol)
     array = _as_array(data, label)
     if array.ndim == 1:
         array = array.reshape(-1, 1, 1)
@@ -96,7 +116,7 @@ def as_coefficients(data: Any, label: str, *, square: bool = True) -> Coefficien
             f"{label}_{tap} has {values[tap, row, column]} in row {row + 1}, column {column + 1}. "
             "Coefficients must be finite (no NaN or infinity) and within the range of float64."
         )
-    return Coefficients(values, exact)
+    return Coefficients(values, exact, tol)
 
 
 def _as_array(data: Any, label: str) -> Array:

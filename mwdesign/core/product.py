@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mwdesign.core.arithmetic import EPS, EXACT, Array, each, precision
+from mwdesign.core import names
 from mwdesign.core.bank import FilterBank, checked_text, lowpass
 from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.errors import InvalidArgumentError, InvalidFilterError, NoClosedFormError
-from mwdesign.core.exact import to_sympy
-from mwdesign.core.polynomials import autocorrelation, evaluate, two_sided
+from mwdesign.core.rounding import checked_tol
+from mwdesign.errors import InvalidArgumentError, InvalidFilterError, NoClosedFormError
+from mwdesign.exact.arithmetic import EPS, EXACT, Array, each, precision
+from mwdesign.exact.numbers import to_sympy
+from mwdesign.numerics.polynomials import autocorrelation, evaluate, two_sided
 
 #: Relative asymmetry that sums of many rounded products can leave in a Hermitian matrix.
 _HERMITIAN_SLACK = 1000 * EPS
@@ -62,14 +62,9 @@ class ProductFilter:
         name: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        if tol is not None:
-            if not (isinstance(tol, Real) and 0 <= float(tol) < math.inf):
-                raise InvalidArgumentError(f"tol must be a finite number >= 0, not {tol!r}.")
-            tol = float(tol)
-        p = as_coefficients(coefficients, "P")
-        if tol is None:
-            tol = _short_float_rounding(coefficients, p)
-        p = _with_hermitian_p0(p, tol or 0.0)
+        p = as_coefficients(coefficients, "P", tol=checked_tol(tol))
+        tol = _short_float_rounding(coefficients, p) if p.tol is None else p.tol
+        p = _with_hermitian_p0(p, tol or 0.0).with_tol(tol)
         vars(self).update(_p=p, tol=tol, name=checked_text("name", name), notes=tuple(notes))
 
     @classmethod
@@ -80,10 +75,7 @@ class ProductFilter:
         (Matrix([[5]]), Matrix([[2]]))
         """
         if isinstance(h, str):
-            # This method is part of the public edge, where names become objects.
-            import mwdesign
-
-            h = mwdesign.filter_bank(h)
+            h = names.bank_named(h)
         name = h.name if isinstance(h, FilterBank) else None
         factor = lowpass(h) if isinstance(h, FilterBank) else as_coefficients(h, "H", square=False)
         if factor.exact is None:

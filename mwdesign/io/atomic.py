@@ -8,7 +8,7 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-from mwdesign.core.errors import FileFormatError
+from mwdesign.errors import FileFormatError
 from mwdesign.io.source import PathLike, as_path
 
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
-from mwdesign.core.errors import FileFormatError, InvalidArgumentError
-from mwdesign.core.grammar import FUNCTIONS, normalize
-from mwdesign.io.entries import check_entry_count
+from mwdesign.errors import FileFormatError, InvalidArgumentError
+from mwdesign.exact.grammar import FUNCTIONS, normalize
+from mwdesign.io.filters.entries import check_entry_count
 
 DecimalMark: TypeAlias = Literal[".", ","] | None
 

@@ -13,8 +13,8 @@ from itertools import islice
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import FileFormatError
+from mwdesign.errors import FileFormatError
+from mwdesign.exact.arithmetic import Array
 from mwdesign.io.source import check_size, foreign_reader
 
 MAX_VARIABLES = 10_000

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
-from mwdesign.core.errors import FileFormatError, InvalidArgumentError, MwdesignError
+from mwdesign.errors import FileFormatError, InvalidArgumentError, MwdesignError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

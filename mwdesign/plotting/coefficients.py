@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import InvalidArgumentError
+from mwdesign.errors import InvalidArgumentError
+from mwdesign.exact.arithmetic import Array
 from mwdesign.plotting import style
 from mwdesign.transform.arguments import checked_banks
 from mwdesign.transform.layout import Pyramid, layout_of, unpacked

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from mwdesign.core.arithmetic import EPS, Array
-from mwdesign.core.errors import InvalidArgumentError
+from mwdesign.errors import InvalidArgumentError
+from mwdesign.exact.arithmetic import EPS, Array
 from mwdesign.plotting import style
 from mwdesign.spectral.result import Factorization
 

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mwdesign.api.analysis import cascade
-from mwdesign.catalog.coercion import as_lowpass, given_bank
-from mwdesign.core.arithmetic import Array
+from mwdesign.api.coercion import as_lowpass, given_bank
+from mwdesign.exact.arithmetic import Array
 from mwdesign.plotting.panels import Curve, Panel, chosen_rows, draw_panels, subscript
 
 #: Samples across the support: finer than a printed panel can show.

@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import InvalidArgumentError, whole_number
+from mwdesign.errors import InvalidArgumentError, whole_number
+from mwdesign.exact.arithmetic import Array
 from mwdesign.plotting import style
 
 _MAX_COLUMNS = 4

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from mwdesign.catalog import as_bank
-from mwdesign.core.arithmetic import EPS, Array
-from mwdesign.core.polynomials import evaluate
+from mwdesign.api.coercion import as_bank
+from mwdesign.exact.arithmetic import EPS, Array
+from mwdesign.numerics.polynomials import evaluate
 from mwdesign.plotting.panels import Curve, Panel, chosen_rows, draw_panels, subscript
 
 #: With more curves than this a panel cannot be read, and the gain of the whole row is drawn.

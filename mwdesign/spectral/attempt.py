@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Arithmetic, Array
+from mwdesign.exact.arithmetic import Arithmetic, Array
 from mwdesign.spectral import rings
 from mwdesign.spectral.deflation import Deflation, Noise
 from mwdesign.spectral.iterations import MAX_STEPS

@@ -6,12 +6,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EXACT, Array, Precise, precision
-from mwdesign.core.errors import NoClosedFormError
-from mwdesign.core.polynomials import autocorrelation
 from mwdesign.core.product import coefficients_of
-from mwdesign.core.recognition import recognize
-from mwdesign.core.surd import bounded_effort
+from mwdesign.errors import NoClosedFormError
+from mwdesign.exact.arithmetic import EXACT, Array, Precise, precision
+from mwdesign.exact.recognition import recognize
+from mwdesign.exact.surd import bounded_effort
+from mwdesign.numerics.polynomials import autocorrelation
 from mwdesign.spectral.minimum_phase import is_minimum_phase
 from mwdesign.spectral.precise import solve_precise
 from mwdesign.spectral.problem import Problem

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Arithmetic, Array
+from mwdesign.exact.arithmetic import Arithmetic, Array
 from mwdesign.spectral import tangents
 from mwdesign.spectral.nullspace import NullSpace, normal_rank, null_spaces
 from mwdesign.spectral.removal import Reduced, Removal, quotient, whitened

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, acb_poly, fmpq
 
-from mwdesign.core.arithmetic import Array, Precise
-from mwdesign.core.polynomials import two_sided
+from mwdesign.exact.arithmetic import Array, Precise
+from mwdesign.numerics.polynomials import two_sided
 
 
 def unit_circle_zeros(p: Array, arithmetic: Precise) -> list[Any]:

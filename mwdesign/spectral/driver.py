@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.core.arithmetic import FLOAT, Array, Precise, each, precision
 from mwdesign.core.coefficients import as_coefficients
-from mwdesign.core.errors import (
+from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.errors import (
     ConvergenceError,
     InvalidArgumentError,
     NoClosedFormError,
     warn_accuracy,
     whole_number,
 )
-from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.exact.arithmetic import FLOAT, Array, Precise, each, precision
 from mwdesign.spectral.closed_form import closed_form
 from mwdesign.spectral.iterations import METHODS, run
 from mwdesign.spectral.precise import solve_precise

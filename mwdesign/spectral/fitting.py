@@ -10,8 +10,8 @@ import cmath
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EPS, FLOAT, Array
-from mwdesign.core.polynomials import autocorrelation
+from mwdesign.exact.arithmetic import EPS, FLOAT, Array
+from mwdesign.numerics.polynomials import autocorrelation
 from mwdesign.spectral.result import Solution, UnitZero
 
 #: Real unknowns up to which a step takes a few seconds at most.

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EPS, FLOAT, Arithmetic, Array
-from mwdesign.core.polynomials import padded, two_sided
+from mwdesign.exact.arithmetic import EPS, FLOAT, Arithmetic, Array
+from mwdesign.numerics.polynomials import padded, two_sided
 
 #: Doubling that needs more steps has met a zero closer to the circle than float64 resolves.
 MAX_STEPS = 40

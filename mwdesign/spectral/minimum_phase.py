@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EXACT, Array
-from mwdesign.core.surd import Surd
+from mwdesign.exact.arithmetic import EXACT, Array
+from mwdesign.exact.surd import Surd
 
 #: Combinations of the rows of a tall H whose determinants are tried.
 _COMBINATIONS = 4

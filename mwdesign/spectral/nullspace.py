@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EPS, Arithmetic, Array
-from mwdesign.core.polynomials import evaluate, two_sided
+from mwdesign.exact.arithmetic import EPS, Arithmetic, Array
+from mwdesign.numerics.polynomials import evaluate, two_sided
 
 #: A matrix with no eigenvalue below this share of the largest has full rank, even in floats.
 _INDEPENDENT = 1e-10

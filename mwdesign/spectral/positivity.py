@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import InvalidFilterError
-from mwdesign.core.polynomials import evaluate, two_sided
+from mwdesign.errors import InvalidFilterError
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import evaluate, two_sided
 from mwdesign.spectral.problem import Problem
 
 #: Samples per coefficient: enough to put one into every dip of a trigonometric polynomial.

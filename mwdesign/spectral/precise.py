@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from mwdesign.core.arithmetic import FLOAT, Array, Precise, each, precision
-from mwdesign.core.errors import ConvergenceError, InvalidFilterError
-from mwdesign.core.exact import digits_written
-from mwdesign.core.polynomials import autocorrelation
 from mwdesign.core.product import coefficients_of
+from mwdesign.errors import ConvergenceError, InvalidFilterError
+from mwdesign.exact.arithmetic import FLOAT, Array, Precise, each, precision
+from mwdesign.exact.numbers import digits_written
+from mwdesign.numerics.polynomials import autocorrelation
 from mwdesign.spectral import rings
 from mwdesign.spectral.deflation import Deflation
 from mwdesign.spectral.determinant import unit_circle_zeros

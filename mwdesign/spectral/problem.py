@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EPS, FLOAT, Arithmetic, Array
-from mwdesign.core.errors import InvalidFilterError
-from mwdesign.core.polynomials import padded, two_sided
 from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.errors import InvalidFilterError
+from mwdesign.exact.arithmetic import EPS, FLOAT, Arithmetic, Array
+from mwdesign.numerics.polynomials import padded, two_sided
 
 #: The largest r * m. Doubling then needs about a gigabyte and a few minutes.
 MAX_SIZE = 3000

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EPS, FLOAT, Arithmetic, Array
-from mwdesign.core.polynomials import padded
+from mwdesign.exact.arithmetic import EPS, FLOAT, Arithmetic, Array
+from mwdesign.numerics.polynomials import padded
 from mwdesign.spectral import tangents
 from mwdesign.spectral.fitting import polish
 from mwdesign.spectral.iterations import Doubling

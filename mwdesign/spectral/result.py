@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from mwdesign.core.arithmetic import Array, each
 from mwdesign.core.coefficients import Coefficients, sympy_matrices
+from mwdesign.exact.arithmetic import Array, each
 
 
 class UnitZero(NamedTuple):

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.polynomials import evaluate, two_sided
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import evaluate, two_sided
 from mwdesign.spectral.positivity import smallest_eigenvalues
 
 #: Up to this size the pencil goes to QZ, which is the more accurate but ten times slower.

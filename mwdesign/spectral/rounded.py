@@ -13,8 +13,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EPS, FLOAT, Array, precision
-from mwdesign.core.errors import ConvergenceError
+from mwdesign.errors import ConvergenceError
+from mwdesign.exact.arithmetic import EPS, FLOAT, Array, precision
 from mwdesign.spectral import rings
 from mwdesign.spectral.attempt import Budget, Reading, attempt, is_clear
 from mwdesign.spectral.fitting import MAX_UNKNOWNS, pin_zeros

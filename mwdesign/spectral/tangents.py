@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Arithmetic, Array
+from mwdesign.exact.arithmetic import Arithmetic, Array
 
 #: Numbers held in the tangents of P. Past it, random tangents stand in for the full set.
 _MAX_NUMBERS = 3_000_000

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.core.arithmetic import EPS, FLOAT, Array
-from mwdesign.core.polynomials import autocorrelation
+from mwdesign.exact.arithmetic import EPS, FLOAT, Array
+from mwdesign.numerics.polynomials import autocorrelation
 from mwdesign.spectral import rings
 from mwdesign.spectral.deflation import Deflation
 from mwdesign.spectral.iterations import MAX_STEPS

@@ -9,9 +9,9 @@ from typing import Any, cast, get_args
 
 import numpy as np
 
-from mwdesign.catalog import as_bank
+from mwdesign.api.coercion import as_bank
 from mwdesign.core.bank import FilterBank
-from mwdesign.core.errors import InvalidArgumentError, InvalidFilterError, whole_number
+from mwdesign.errors import InvalidArgumentError, InvalidFilterError, whole_number
 from mwdesign.transform.boundary import Mode
 from mwdesign.transform.prefilter import checked_prefilter
 from mwdesign.transform.stage import Scheme

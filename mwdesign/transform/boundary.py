@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
+from mwdesign.exact.arithmetic import Array
 
 Mode: TypeAlias = Literal["symmetric", "periodization", "zero"]
 

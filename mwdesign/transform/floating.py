@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
 from mwdesign.core.bank import FilterBank
-from mwdesign.core.errors import InvalidArgumentError, warn_accuracy
+from mwdesign.errors import InvalidArgumentError, warn_accuracy
+from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.arguments import (
     checked_axes,
     checked_banks,

@@ -11,9 +11,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mwdesign.catalog import as_bank
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import InvalidArgumentError, InvalidFilterError, warn_accuracy
+from mwdesign.api.coercion import as_bank
+from mwdesign.errors import InvalidArgumentError, InvalidFilterError, warn_accuracy
+from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.arguments import checked_axes, checked_level, is_dyadic_cheung
 from mwdesign.transform.boundary import Boundary
 from mwdesign.transform.layout import Layout, Pyramid, packed, unpacked

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
+from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.boundary import Boundary, Gather
 from mwdesign.transform.tiling import Tile, Windows, tiles
 

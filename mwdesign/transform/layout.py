@@ -7,8 +7,8 @@ from functools import cache
 from itertools import product
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import InvalidArgumentError
+from mwdesign.errors import InvalidArgumentError
+from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.samples import as_samples
 
 #: How the details of a level are held: as in wavedec, wavedec2 or wavedecn.

@@ -12,8 +12,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from mwdesign.construct.span import separate
-from mwdesign.core.arithmetic import FLOAT, Array
+from mwdesign.exact.arithmetic import FLOAT, Array
+from mwdesign.numerics.gram_schmidt import separate
 
 #: Factors are multiples of this, and what is smaller counts as zero. It is coarse enough to hide
 #: the last digits, which depend on BLAS, and fine enough for data of 32 bits.

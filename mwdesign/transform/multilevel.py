@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from mwdesign.core.arithmetic import Array
+from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.boundary import Mode
 from mwdesign.transform.floating import forward, inverse
 from mwdesign.transform.prefilter import PrefilterLike

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -11,33 +10,21 @@ from numpy.typing import ArrayLike
 
 from mwdesign.analysis.prefilter import orthogonal_prefilter
 from mwdesign.analysis.sum_rules import approximation_order, sum_rule_vectors
-from mwdesign.core.arithmetic import EPS, FLOAT, Array
 from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.errors import InvalidArgumentError, InvalidFilterError
-from mwdesign.core.polynomials import convolve, evaluate
+from mwdesign.errors import InvalidArgumentError, InvalidFilterError
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.inverse import SINGULAR, DualPair, with_finite_dual
 
 #: What users pass, and the checked, hashable form of it.
 PrefilterLike: TypeAlias = Literal["auto", "interpolating"] | ArrayLike | None
 PrefilterChoice: TypeAlias = str | Coefficients | None
 
-#: Beyond this condition number, undoing a prefilter would leave fewer than 6 digits.
-_SINGULAR = 1e10
 #: Entries that vanish in theory stay below this share of the largest in a table of 8 digits.
 _TABLE_NOISE = 1e-6
 #: Halvings of the grid on the way to φ at a point: 1e-15 for Hölder exponents from 0.1 up.
 _REFINEMENTS = 500
 #: Far more than any published prefilter has, and few enough to invert at once.
 _MAX_TAPS = 64
-
-
-@dataclass(frozen=True, eq=False)
-class Prefilter:
-    """The taps Q_j, and taps D_j of the same number with which g_k = Σ_j D_j* c_{k-j}."""
-
-    taps: Array
-    dual: Array
-    #: How much a round trip can magnify rounding errors.
-    condition: float = 1.0
 
 
 def checked_prefilter(prefilter: Any) -> PrefilterChoice:
@@ -59,7 +46,7 @@ def checked_prefilter(prefilter: Any) -> PrefilterChoice:
     )
 
 
-def make_prefilter(choice: PrefilterChoice, h: Array) -> Prefilter:
+def make_prefilter(choice: PrefilterChoice, h: Array) -> DualPair:
     """The prefilter that `choice` stands for, given the orthogonal filter h."""
     r = h.shape[1]
     if isinstance(choice, Coefficients):
@@ -67,16 +54,16 @@ def make_prefilter(choice: PrefilterChoice, h: Array) -> Prefilter:
     if choice == "interpolating" and r > 1:
         return _interpolating(h)
     taps = np.eye(r)[None] if choice is None else orthogonal_prefilter(h)
-    return Prefilter(taps, taps)
+    return DualPair(taps, taps)
 
 
-def _users(taps: Array, r: int) -> Prefilter:
+def _users(taps: Array, r: int) -> DualPair:
     if taps.shape[1] != r or len(taps) > _MAX_TAPS:
         raise InvalidArgumentError(
             f"The prefilter for a bank of multiplicity {r} must be one {r} x {r} matrix, or up to "
             f"{_MAX_TAPS} of them, but it has {len(taps)} of size {taps.shape[1]}."
         )
-    if (prefilter := _with_dual(taps)) is None:
+    if (prefilter := with_finite_dual(taps)) is None:
         raise InvalidArgumentError(
             "This prefilter cannot be undone: it is singular, or nearly so, or its inverse is not "
             'a finite filter. Use "auto", or give its taps to full precision.'
@@ -84,15 +71,18 @@ def _users(taps: Array, r: int) -> Prefilter:
     return prefilter
 
 
-def _interpolating(h: Array) -> Prefilter:
+def _interpolating(h: Array) -> DualPair:
     """The vectors of the function Σ c_k* φ(x-k) that passes through the samples."""
     r = h.shape[1]
     if approximation_order(h) > 0:
         # Continuous φ are sampled from the integers on, and those that jump there in between.
         for offset in (1, 0):
             values = _sampled(h, [2 * j + offset for j in range(r)], 2 * r)
-            if values is not None and (sampling := _with_dual(values / math.sqrt(r))) is not None:
-                return Prefilter(sampling.dual, sampling.taps, sampling.condition)
+            if (
+                values is not None
+                and (sampling := with_finite_dual(values / math.sqrt(r))) is not None
+            ):
+                return DualPair(sampling.dual, sampling.taps, sampling.condition)
     raise InvalidFilterError(
         "This bank has no interpolating prefilter: its scaling functions cannot be recovered "
         'from evenly spaced samples by a finite, stable filter. Use prefilter="auto".'
@@ -122,32 +112,8 @@ def _sampled(h: Array, numerators: list[int], denominator: int) -> Array | None:
         previous = values
         values = (steps @ previous.T)[digits, :, doubled]
         values /= (values @ weights)[:, None]
-        if not np.abs(values).max() < _SINGULAR:
+        if not np.abs(values).max() < SINGULAR:
             return None
     if np.abs(values - previous).max() > _TABLE_NOISE:
         return None
     return values[numerators].T.reshape(cells, r, r)
-
-
-def _with_dual(taps: Array) -> Prefilter | None:
-    """The taps with their dual, or None if that is not a finite, well-conditioned filter."""
-    count, r, _ = taps.shape
-    # If det Q is a monomial, Cramer's rule keeps the powers of the inverse within this reach.
-    reach = r * (count - 1)
-    points = 2 * reach + count
-    responses = evaluate(taps, np.exp(2j * np.pi * np.arange(points) / points))
-    singular_values = np.linalg.svd(responses, compute_uv=False)
-    if not singular_values.min() * _SINGULAR > singular_values.max():
-        return None
-    condition = float(singular_values.max() / singular_values.min())
-    dual = np.fft.fft(FLOAT.adjoint(np.linalg.inv(responses)), axis=0) / points
-    dual = np.roll(dual if np.iscomplexobj(taps) else dual.real, reach, axis=0)
-    taps = np.pad(taps, [(reach, reach), (0, 0), (0, 0)])
-
-    noise = 16 * r * condition * EPS
-    sizes = [np.abs(each).max(axis=(1, 2)) for each in (taps, dual)]
-    used = np.flatnonzero(sum(size > noise * size.max() for size in sizes))
-    taps, dual = taps[used[0] : used[-1] + 1], dual[used[0] : used[-1] + 1]
-    defect = convolve(FLOAT.adjoint(dual[::-1]), taps)
-    defect[len(taps) - 1] -= np.eye(r)
-    return Prefilter(taps, dual, condition) if np.abs(defect).max() <= 4 * noise else None

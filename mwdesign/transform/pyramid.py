@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import InvalidArgumentError
+from mwdesign.errors import InvalidArgumentError
+from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.layout import Pyramid, band_keys
 
 Shape: TypeAlias = tuple[int, ...]

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.core.arithmetic import Array
-from mwdesign.core.errors import InvalidArgumentError
+from mwdesign.errors import InvalidArgumentError
+from mwdesign.exact.arithmetic import Array
 
 #: An axis this short holds the channels of a recording or the colours of an image.
 MAX_CHANNELS = 4

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwdesign.core.arithmetic import FLOAT, Array
 from mwdesign.core.bank import FilterBank
-from mwdesign.core.errors import InvalidFilterError
-from mwdesign.core.polynomials import convolve, orthogonality_error, polyphase
+from mwdesign.errors import InvalidFilterError
+from mwdesign.exact.arithmetic import FLOAT, Array
+from mwdesign.numerics.inverse import DualPair
+from mwdesign.numerics.polynomials import convolve, orthogonality_error, polyphase
 from mwdesign.transform.boundary import Boundary, Mode
 from mwdesign.transform.kernel import Band
-from mwdesign.transform.prefilter import Prefilter, PrefilterChoice, make_prefilter
+from mwdesign.transform.prefilter import PrefilterChoice, make_prefilter
 from mwdesign.transform.pyramid import Halving
 
 #: Cutting a table off after 8 digits changes its products by up to half this, times √(r taps).
@@ -111,7 +112,7 @@ def checked_orthogonality(bank: FilterBank) -> float:
 
 
 def _stage(
-    bank: FilterBank, mode: Mode, prefilter: Prefilter, mirror: Array, rounded: bool
+    bank: FilterBank, mode: Mode, prefilter: DualPair, mirror: Array, rounded: bool
 ) -> Stage:
     r = bank.multiplicity
     filters = np.concatenate([bank.h, bank.g], axis=1)

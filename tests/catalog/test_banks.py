@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mwdesign as mw
 from mwdesign.catalog.classical import CLASSICAL
-from mwdesign.core.arithmetic import EXACT
 from mwdesign.core.bank import highpass, lowpass
-from mwdesign.core.polynomials import correlate, orthogonality_error
+from mwdesign.exact.arithmetic import EXACT
+from mwdesign.numerics.polynomials import correlate, orthogonality_error
 
 
 def row_signs(g, other):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mwdesign as mw
-from mwdesign.catalog import as_bank, as_lowpass, as_product_filter
+from mwdesign.api.coercion import as_bank, as_lowpass, as_product_filter
 
 
 @pytest.mark.parametrize("lookup", [mw.filter_bank, mw.product_filter])

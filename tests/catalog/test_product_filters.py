@@ -9,7 +9,7 @@ import sympy
 from numpy.testing import assert_allclose
 
 import mwdesign as mw
-from mwdesign.core.polynomials import autocorrelation
+from mwdesign.numerics.polynomials import autocorrelation
 
 R2, R3, R5, R7, R15, R21, R35 = np.sqrt([2, 3, 5, 7, 15, 21, 35])
 EXAMPLE7_H0 = (R2 / 32) * np.array(

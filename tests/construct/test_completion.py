@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import mwdesign as mw
 from mwdesign.construct import completion
 from mwdesign.construct.mirror import Parity, mirrored
-from mwdesign.construct.polish import orthogonalize, orthonormality, solve
+from mwdesign.numerics.gauss_newton import orthogonalize, orthonormality, solve
 from tests.construct.random_filters import (
     blocked,
     orthogonality,

@@ -8,9 +8,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mwdesign import InvalidFilterError
-from mwdesign.core.exact import to_complex
-from mwdesign.core.expressions import parse_number
-from mwdesign.core.surd import I, Surd
+from mwdesign.exact.expressions import parse_number
+from mwdesign.exact.numbers import to_complex
+from mwdesign.exact.surd import I, Surd
 
 ROOT2, ROOT3 = Surd.of(2).sqrt(), Surd.of(3).sqrt()
 
@@ -155,7 +155,7 @@ def test_any_text_is_a_number_or_our_error(text):
 
 def test_square_roots_do_not_load_sympy():
     code = (
-        "import sys; from mwdesign.core.expressions import parse_number as parse;"
+        "import sys; from mwdesign.exact.expressions import parse_number as parse;"
         "parse('(1+2√3 i)^-2 / 2^(1/4)'); sys.exit('sympy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mwdesign import NoClosedFormError
-from mwdesign.core.arithmetic import EXACT, FLOAT, precision
-from mwdesign.core.exact import from_sympy, to_sympy
-from mwdesign.core.expressions import parse_number
-from mwdesign.core.recognition import recognize
-from mwdesign.core.surd import Surd, bounded_effort
+from mwdesign.exact.arithmetic import EXACT, FLOAT, precision
+from mwdesign.exact.expressions import parse_number
+from mwdesign.exact.numbers import from_sympy, to_sympy
+from mwdesign.exact.recognition import recognize
+from mwdesign.exact.surd import Surd, bounded_effort
 
 roots = st.sampled_from(
     ["1", "sqrt(2)", "sqrt(6)", "sqrt(15)", "I", "sqrt(2+sqrt(2))", "sqrt(2-sqrt(2))"]

@@ -7,7 +7,7 @@ import pytest
 import pywt
 
 import mwdesign as mw
-from mwdesign.core.polynomials import orthogonality_error
+from mwdesign.numerics.polynomials import orthogonality_error
 
 
 def labelled(label, taps, spell=repr, first=0):

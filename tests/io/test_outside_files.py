@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mwdesign as mw
-from mwdesign.core.polynomials import orthogonality_error
+from mwdesign.numerics.polynomials import orthogonality_error
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mwdesign as mw
-from mwdesign.io.files import MAX_TEXT_BYTES
-from mwdesign.io.signals import Signal, read_signal, write_signal
+from mwdesign.io.filters.files import MAX_TEXT_BYTES
+from mwdesign.io.signals.formats import Signal, read_signal, write_signal
 
 PIECES = [
     *"0129.,;\t\n\n  +-*/^()[]{}=:'\"#%√i",

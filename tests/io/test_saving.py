@@ -18,11 +18,11 @@ from hypothesis.extra.numpy import arrays
 
 import mwdesign as mw
 from mwdesign.core.bank import highpass, lowpass
-from mwdesign.io.files import WRITERS
+from mwdesign.io.filters.files import WRITERS
 
 READABLE = [".json", ".csv", ".txt", ".m", ".npy", ".npz", ".mat"]
 TEXT = READABLE[:4]
-VERSION1 = Path(__file__).parent / "version1"
+VERSION1 = Path(__file__).parents[1] / "released" / "version1"
 NAME = '=1+1,@A1;-2 "x" */ ??/ \\input{a} $&#%_^~ ü本😀\r\nP0\u2028\t\\u0041 '
 
 each_format = pytest.mark.parametrize("extension", READABLE)

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 from mwdesign import FileFormatError
-from mwdesign.io.signals import Signal, read_signal, write_signal
+from mwdesign.io.signals.formats import Signal, read_signal, write_signal
 
 SAMPLES = [1.25, -1234.5, 0.003, 7.0]
 TABLE = "time,ecg\n0.0,1.25\n0.5,-1234.5\n1.0,0.003\n1.5,7\n"

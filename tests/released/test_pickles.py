@@ -34,7 +34,14 @@ def test_a_bank_with_its_closed_forms():
 
 @pytest.mark.parametrize(
     "case",
-    ["nested roots", "own prefilter", "interpolating", "no prefilter", "eight digits", "float bank"],
+    [
+        "nested roots",
+        "own prefilter",
+        "interpolating",
+        "no prefilter",
+        "eight digits",
+        "float bank",
+    ],
 )
 def test_float_transforms_of_a_signal(case):
     others = stored("others")

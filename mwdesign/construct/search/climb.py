@@ -14,7 +14,7 @@ from mwdesign.construct.search.family import Family
 from mwdesign.construct.search.manifold import Chart, Manifold, OffChartError, manifold_of
 from mwdesign.construct.search.objectives import Merit, Objective, merit_of
 from mwdesign.construct.search.workers import repeatable
-from mwdesign.core.arithmetic import Array
+from mwdesign.exact.arithmetic import Array
 
 #: Other objectives often gain by giving up smoothness altogether. They keep this exponent, a
 #: little less than Haar's, so that the cascade converges at a useful rate.

@@ -17,9 +17,9 @@ from mwdesign.construct.search.objectives import merit_of
 from mwdesign.construct.search.request import MAX_ORDER, Request, highest_order
 from mwdesign.construct.search.verify import verified_bank
 from mwdesign.construct.search.workers import MapLike, mapper, repeatable
-from mwdesign.core.arithmetic import Array
 from mwdesign.core.bank import FilterBank
-from mwdesign.core.errors import ConvergenceError
+from mwdesign.errors import ConvergenceError
+from mwdesign.exact.arithmetic import Array
 
 #: Told the steps done, the steps in all, and the best bank so far.
 Progress: TypeAlias = Callable[[int, int, FilterBank | None], object]

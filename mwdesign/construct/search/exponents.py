@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 from mwdesign.analysis.transfer import invariant_basis, transfer_matrix
-from mwdesign.core.arithmetic import Array
+from mwdesign.exact.arithmetic import Array
 
 #: Eigenvalues followed. More do not find better banks, since the small ones collide too often.
 BRANCHES = 2

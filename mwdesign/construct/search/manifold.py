@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 from scipy.linalg.lapack import dgels, dposv, dpotrs
 
 from mwdesign.construct.search.family import Family
-from mwdesign.core.arithmetic import EPS, Array
+from mwdesign.exact.arithmetic import EPS, Array
 
 #: A residual that counts as zero while searching. The equations have terms of size 1.
 _SOLVED = 1e-13

@@ -13,11 +13,11 @@ from mwdesign.analysis.coding_gain import CORRELATION
 from mwdesign.analysis.prefilter import orthogonal_prefilter
 from mwdesign.construct.completion import complete
 from mwdesign.construct.search.family import Family
-from mwdesign.core.arithmetic import Array
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients
-from mwdesign.core.errors import ConvergenceError, InvalidArgumentError
-from mwdesign.core.polynomials import convolve, side_by_side
+from mwdesign.errors import ConvergenceError, InvalidArgumentError
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import convolve, side_by_side
 
 Objective: TypeAlias = Literal["sobolev", "coding-gain", "stopband"] | Callable[[FilterBank], float]
 

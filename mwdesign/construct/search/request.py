@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mwdesign.construct.search.objectives import COVARIANCES, Objective
-from mwdesign.core.errors import InvalidArgumentError, whole_number
+from mwdesign.errors import InvalidArgumentError, whole_number
 
 #: Limits on the size, within which a search at the default effort takes a few minutes at most.
 MAX_TAPS = 24

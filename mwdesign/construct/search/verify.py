@@ -14,11 +14,11 @@ from mwdesign.construct.completion import FULL_ACCURACY, complete
 from mwdesign.construct.search.climb import Candidate
 from mwdesign.construct.search.manifold import manifold_of
 from mwdesign.construct.search.request import Request
-from mwdesign.core.arithmetic import Array
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients
-from mwdesign.core.errors import ConvergenceError
-from mwdesign.core.polynomials import orthogonality_error
+from mwdesign.errors import ConvergenceError
+from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import orthogonality_error
 
 #: The sum rules of a result hold to this, per coefficient, and not only to a table's rounding.
 _STRICT = 1e-12

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from threadpoolctl import ThreadpoolController
 
-from mwdesign.core.errors import AccuracyWarning, InvalidArgumentError
+from mwdesign.errors import AccuracyWarning, InvalidArgumentError
 
 MapLike: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 

@@ -1,0 +1,3 @@
+"""Public functions."""
+
+from mwdesign.apply.denoising.sure import denoise as denoise

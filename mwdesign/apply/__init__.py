@@ -1,0 +1,1 @@
+"""Work on users' data: comparing banks, fitting them, and denoising."""

@@ -1,0 +1,86 @@
+"""The rounding that a table of numbers shows in its own digits."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from mwdesign.errors import InvalidArgumentError
+from mwdesign.exact.arithmetic import EPS, Array
+
+#: What a few hundred operations in float64 leave on coefficients of size one.
+FLOAT_NOISE = 1e-13
+#: Tables of four digits, the coarsest in print, meet their identities to this accuracy.
+COARSEST_ROUNDING = 1e-3
+
+#: Floats may be this far off without showing it, as after a computation with an 8-digit table.
+UNSEEN_ROUNDING = 1e-8
+
+#: Tables are printed with H summing to 1, √2 or 2, and may since have been brought to another.
+_NORMALISATIONS = 2 ** (np.array([0, 1, -1, 2, -2]) / 2)
+#: Shorter numbers, such as 0.75, mean what they say. Longer ones cannot be told from any float.
+_FEWEST_DIGITS, _MOST_DIGITS = 3, 12
+#: A rounded number may look this many digits short because it ended in zeros.
+_DROPPED_ZEROS = 2
+
+
+def checked_tol(tol: object) -> float | None:
+    """The `tol` that a user states, as a float or None."""
+    if tol is None:
+        return None
+    if not (isinstance(tol, Real) and 0 <= float(tol) < math.inf):
+        raise InvalidArgumentError(f"tol must be a finite number >= 0, not {tol!r}.")
+    return float(tol)
+
+
+def allowed_defect(rounding: float, shape: tuple[int, ...]) -> float:
+    """The largest error of orthogonality that this rounding explains in a filter of this shape.
+
+    Each of two rows of norm 1 meets errors of norm √(taps r) times the rounding, or twice that if
+    the table was cut off and not rounded.
+    """
+    return (
+        4 * math.sqrt(shape[0] * shape[2]) * max(min(rounding, COARSEST_ROUNDING), UNSEEN_ROUNDING)
+    )
+
+
+def visible_rounding(values: Array) -> float:
+    """Half a unit in the last place of a table of decimals or of float32, and otherwise zero.
+
+    A table of so many decimals is also one of so many significant digits, so one rule serves both.
+
+    >>> visible_rounding(np.array([0.4830, 0.8365, 0.2241, -0.1294]))
+    5e-05
+    >>> visible_rounding(np.array([0.25, 0.5, 0.25])), visible_rounding(np.sqrt([2, 3]))
+    (0.0, 0.0)
+    """
+    sizes = np.abs(np.concatenate([values.real.ravel(), values.imag.ravel()]))
+    # What is this small beside the largest entry is the noise of whoever computed the table.
+    sizes = sizes[sizes > max(EPS * sizes.max(), np.finfo(float).tiny / EPS**2)]
+    if not len(sizes) or sizes.max() > np.finfo(np.float32).max:
+        return 0.0
+    readings = [(*_last_place(scale * sizes), scale) for scale in _NORMALISATIONS]
+    digits, unit, scale = min(readings, key=lambda reading: reading[0])
+    if digits <= _MOST_DIGITS:
+        return float(unit / scale / 2)
+    single = np.array_equal(sizes.astype(np.float32), sizes)
+    return float(np.spacing(np.float32(sizes.max()))) / 2 if single else 0.0
+
+
+def _last_place(sizes: Array) -> tuple[float, float]:
+    """How many digits positive numbers have, and the unit of the last, if they look rounded."""
+    decades = 10.0 ** np.floor(np.log10(sizes * (1 + 8 * EPS)))
+
+    def end_within(count: int) -> Array:
+        shifted = sizes / decades * 10.0 ** (count - 1)
+        return np.abs(shifted - shifted.round()) <= 8 * EPS * shifted
+
+    if not end_within(_MOST_DIGITS).all():
+        return math.inf, 0.0
+    digits = 1 + sum(~end_within(count) for count in range(1, _MOST_DIGITS))
+    if (most := int(np.max(digits))) < _FEWEST_DIGITS:
+        return most, 0.0
+    rounded = digits >= max(most - _DROPPED_ZEROS, _FEWEST_DIGITS)
+    return most, float(decades[rounded].max() / 10.0 ** (most - 1))

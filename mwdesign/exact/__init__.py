@@ -1,0 +1,1 @@
+"""Exact numbers: surds, their parser, recognition from digits, and the three arithmetics."""

@@ -1,0 +1,1 @@
+"""Files of product filters and banks."""

@@ -1,0 +1,1 @@
+"""Files of signals, sounds and images."""

@@ -1,0 +1,1 @@
+"""Numerical linear algebra and matrix polynomials, with no thought of wavelets."""
