@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 import mwdesign as mw
-from mwdesign.analysis.transfer import transfer_matrix
+from mwdesign.analysis.smoothness.transfer import transfer_matrix
 from mwdesign.catalog.designs import DESIGNS
 from mwdesign.numerics.polynomials import convolve
 

@@ -10,10 +10,10 @@ from typing import Literal
 
 import numpy as np
 
-from mwdesign.analysis import smoothness
-from mwdesign.analysis.cells import cell_noise, cell_space, halving_matrices
 from mwdesign.analysis.mask import SQRT2, Mask, integral, standardize
-from mwdesign.analysis.sum_rules import SumRules, sum_rules, why_no_sum_rule
+from mwdesign.analysis.smoothness import sobolev as smoothness
+from mwdesign.analysis.sum_rules.order import SumRules, sum_rules, why_no_sum_rule
+from mwdesign.analysis.unit_intervals import cell_noise, cell_space, halving_matrices
 from mwdesign.errors import ConvergenceError, InvalidArgumentError, warn_accuracy, whole_number
 from mwdesign.exact.arithmetic import Array
 

@@ -12,7 +12,6 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from mwdesign.analysis import table
-from mwdesign.analysis.balancing import balanced_rules
 from mwdesign.analysis.coding_gain import CORRELATION, coding_gain
 from mwdesign.analysis.mask import (
     COARSEST_ROUNDING,
@@ -22,9 +21,10 @@ from mwdesign.analysis.mask import (
     size_refusal,
     standardize,
 )
-from mwdesign.analysis.prefilter import orthogonal_prefilter
-from mwdesign.analysis.smoothness import Smoothness, assess
-from mwdesign.analysis.sum_rules import sum_rules, why_no_sum_rule
+from mwdesign.analysis.orthogonal_prefilter import orthogonal_prefilter
+from mwdesign.analysis.smoothness.sobolev import Smoothness, assess
+from mwdesign.analysis.sum_rules.balanced import balanced_rules
+from mwdesign.analysis.sum_rules.order import sum_rules, why_no_sum_rule
 from mwdesign.analysis.support import Interval, supports
 from mwdesign.analysis.symmetry import Symmetry, mask_symmetries
 from mwdesign.exact.arithmetic import Array

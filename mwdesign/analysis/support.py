@@ -11,8 +11,8 @@ from itertools import count
 
 import numpy as np
 
-from mwdesign.analysis.cells import cell_matrices, cell_noise, cell_space
 from mwdesign.analysis.mask import Mask, trimmed
+from mwdesign.analysis.unit_intervals import cell_matrices, cell_noise, cell_space
 from mwdesign.exact.arithmetic import Array
 
 Interval = tuple[float, float]

@@ -9,8 +9,8 @@ import numpy as np
 from mwdesign.analysis import cascade as dyadic
 from mwdesign.analysis import report
 from mwdesign.analysis.mask import integral, size_refusal, standardize
-from mwdesign.analysis.smoothness import assess
-from mwdesign.analysis.sum_rules import misses_narrowly, sum_rules, why_no_sum_rule
+from mwdesign.analysis.smoothness.sobolev import assess
+from mwdesign.analysis.sum_rules.order import misses_narrowly, sum_rules, why_no_sum_rule
 from mwdesign.api.coercion import as_bank, as_lowpass, given_bank
 from mwdesign.core.coefficients import Coefficients
 from mwdesign.errors import ConvergenceError, InvalidFilterError, warn_accuracy

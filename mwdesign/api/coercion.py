@@ -5,6 +5,7 @@ from typing import Any
 
 from mwdesign.catalog.lookup import filter_bank, product_filter, product_of_table
 from mwdesign.catalog.scalar import is_wavelet
+from mwdesign.construct.restoration import restored_bank
 from mwdesign.core.bank import FilterBank, lowpass
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
@@ -16,7 +17,7 @@ def as_bank(source: Any) -> FilterBank:
     """A bank from itself, its name or a `pywt.Wavelet`. A plain H is completed."""
     if (bank := given_bank(source)) is not None:
         return bank
-    from mwdesign.construct.completion import complete
+    from mwdesign.construct.completion.wavelets import complete
 
     return complete(as_lowpass(source))
 
@@ -65,3 +66,8 @@ def given_bank(source: Any) -> FilterBank | None:
     if isinstance(source, FilterBank):
         return source
     return filter_bank(source) if isinstance(source, str) or is_wavelet(source) else None
+
+
+def as_transform_bank(source: Any) -> FilterBank:
+    """The bank that transforms run with: a rounded table is moved until it reconstructs."""
+    return restored_bank(as_bank(source))

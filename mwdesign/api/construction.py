@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from mwdesign.api.coercion import as_lowpass, as_product_filter, given_bank
-from mwdesign.construct import completion
+from mwdesign.construct.completion import wavelets as completion
 from mwdesign.core.bank import FilterBank, lowpass
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from mwdesign.api.coercion import as_product_filter
-from mwdesign.spectral import driver
+from mwdesign.spectral import solver
 from mwdesign.spectral.result import Factorization
 
 
@@ -66,6 +66,6 @@ def factorize(
     >>> result.exact_h[0][1, 1], result.unit_zeros
     (-sqrt(2)/8 + sqrt(14)/8, (UnitZero(point=(-1+0j), multiplicity=4),))
     """
-    return driver.factorize(
+    return solver.factorize(
         as_product_filter(p, tol=tol), method, exact=exact, digits=digits, max_iter=max_iter
     )

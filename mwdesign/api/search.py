@@ -11,8 +11,8 @@ from mwdesign.core.bank import FilterBank
 from mwdesign.errors import InvalidArgumentError
 
 if TYPE_CHECKING:
-    from mwdesign.construct.search.driver import Progress
     from mwdesign.construct.search.objectives import Objective
+    from mwdesign.construct.search.restarts import Progress
     from mwdesign.construct.search.workers import MapLike
 
 
@@ -82,8 +82,8 @@ def optimize(
     1.574
     """
     # SciPy's optimisers are slow to import, and `balance` does not need them.
-    from mwdesign.construct.search.driver import search
     from mwdesign.construct.search.request import Request
+    from mwdesign.construct.search.restarts import search
 
     request = Request(multiplicity, taps, order, objective, symmetric, balanced, seed, effort)
     if progress is None or isinstance(progress, bool):

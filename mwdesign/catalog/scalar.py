@@ -64,7 +64,7 @@ def daubechies_product(order: int) -> list[Fraction]:
 def daubechies_bank(order: int, name: str) -> FilterBank:
     """The minimum-phase bank with `order` vanishing moments, with PyWavelets' signs."""
     if order in _CLOSED_FORMS or order > _LAST_TABULATED:
-        from mwdesign.construct.completion import complete
+        from mwdesign.construct.completion.wavelets import complete
 
         bank = complete(_daubechies_filter(order))
     else:
@@ -76,8 +76,8 @@ def daubechies_bank(order: int, name: str) -> FilterBank:
 def _daubechies_filter(order: int) -> Coefficients:
     if order in _CLOSED_FORMS:
         return as_coefficients(matrices(*_CLOSED_FORMS[order]), "H")
-    from mwdesign.spectral.driver import factorize
     from mwdesign.spectral.result import factor_of
+    from mwdesign.spectral.solver import factorize
 
     # A scalar minimum-phase factor with H_0 > 0 is a scaling filter without any rotation.
     return factor_of(factorize(ProductFilter(daubechies_product(order))))

@@ -71,7 +71,7 @@ def design(source: str, out: Path | None, taps: int | None, method: str, **readi
 
 
 def _require_orthogonal(bank: FilterBank, source: str) -> None:
-    from mwdesign.construct.completion import MAX_DEFECT
+    from mwdesign.construct.completion.wavelets import MAX_DEFECT
     from mwdesign.numerics.polynomials import orthogonality_error
 
     if (error := orthogonality_error(bank.h, bank.g)) > MAX_DEFECT:

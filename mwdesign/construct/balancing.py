@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.analysis.balancing import balancing_order
-from mwdesign.analysis.sum_rules import approximation_order
-from mwdesign.construct.completion import FULL_ACCURACY, MAX_DEFECT
-from mwdesign.construct.grading import polynomial_moments
+from mwdesign.analysis.sum_rules.balanced import balancing_order
+from mwdesign.analysis.sum_rules.order import approximation_order
+from mwdesign.construct.completion.vanishing_moments import polynomial_moments
+from mwdesign.construct.completion.wavelets import FULL_ACCURACY, MAX_DEFECT
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.errors import InvalidFilterError, NoClosedFormError
 from mwdesign.exact.arithmetic import EXACT, FLOAT, Arithmetic, Array

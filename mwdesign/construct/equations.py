@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mwdesign.analysis import jets
+from mwdesign.analysis.sum_rules import series as jets
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mwdesign.analysis.mask import decimal_unit
-from mwdesign.analysis.sum_rules import approximation_order
+from mwdesign.analysis.sum_rules.order import approximation_order
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.product import ProductFilter, coefficients_of
 from mwdesign.errors import ConvergenceError, InvalidFilterError

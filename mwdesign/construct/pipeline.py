@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from mwdesign.construct.candidates import SLACK, Candidate
-from mwdesign.construct.completion import FULL_ACCURACY, complete
-from mwdesign.construct.exploration import MAX_SIZE, lengthen
-from mwdesign.construct.finishing import closed_form, polished, sharpened
-from mwdesign.construct.halfband import halfband
+from mwdesign.construct.completion.wavelets import FULL_ACCURACY, complete
+from mwdesign.construct.factor.candidates import SLACK, Candidate
+from mwdesign.construct.factor.halfband import halfband
+from mwdesign.construct.factor.last_digits import closed_form, polished, sharpened
+from mwdesign.construct.factor.longer import MAX_SIZE, lengthen
+from mwdesign.construct.factor.rotation import rotate
 from mwdesign.construct.pasted import with_visible_rounding
-from mwdesign.construct.rotation import rotate
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.core.coefficients import as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
@@ -30,8 +30,8 @@ from mwdesign.errors import (
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array, precision
 from mwdesign.numerics.gauss_newton import SOLVED, orthogonalize
 from mwdesign.numerics.polynomials import autocorrelation, orthogonality_error, padded
-from mwdesign.spectral.driver import factorize, precise_factor
 from mwdesign.spectral.result import factor_of
+from mwdesign.spectral.solver import factorize, precise_factor
 
 #: Digits for exact data: enough to recognise a closed form, and some for each sum rule.
 _DIGITS, _DIGITS_PER_ROW = 150, 2

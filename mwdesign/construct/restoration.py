@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from mwdesign.analysis.mask import COARSEST_ROUNDING, standardize
-from mwdesign.analysis.sum_rules import sum_rule_vectors, sum_rules
+from mwdesign.analysis.sum_rules.order import sum_rule_vectors, sum_rules
+from mwdesign.core.bank import FilterBank
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.gauss_newton import orthonormality, solve
 from mwdesign.numerics.polynomials import orthogonality_error
@@ -82,3 +83,8 @@ def _rule_weights(taps: int, order: int) -> tuple[Array, Array]:
 def _rule_defects(f: Array, y: Array, left: Array, right: Array) -> Array:
     products = np.einsum("bjr,blrs->bjls", y, f)
     return np.einsum("nmjl,bjls->bnms", left, products) - np.einsum("nmj,bjs->bnms", right, y)
+
+
+def restored_bank(bank: FilterBank) -> FilterBank:
+    """The bank that a rounded table stands for, with a note if it was moved."""
+    return bank

@@ -8,8 +8,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mwdesign.analysis.prefilter import orthogonal_prefilter
-from mwdesign.analysis.sum_rules import approximation_order, sum_rule_vectors
+from mwdesign.analysis.orthogonal_prefilter import orthogonal_prefilter
+from mwdesign.analysis.sum_rules.order import approximation_order, sum_rule_vectors
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError
 from mwdesign.exact.arithmetic import Array

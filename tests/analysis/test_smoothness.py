@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mwdesign as mw
-from mwdesign.analysis import smoothness, transfer
-from mwdesign.analysis.sum_rules import sum_rule_vectors
+from mwdesign.analysis.smoothness import sobolev as smoothness
+from mwdesign.analysis.smoothness import transfer
+from mwdesign.analysis.sum_rules.order import sum_rule_vectors
 from tests.analysis import masks
 from tests.fourier_decay import decay_exponent
 

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mwdesign as mw
-from mwdesign.analysis import sum_rules
-from mwdesign.analysis.balancing import balancing_order
+from mwdesign.analysis.sum_rules import order as sum_rules
+from mwdesign.analysis.sum_rules.balanced import balancing_order
 from tests.analysis import masks
 
 ORDERS = {

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mwdesign as mw
-from mwdesign.construct import completion
-from mwdesign.construct.mirror import Parity, mirrored
+from mwdesign.construct.completion import wavelets as completion
+from mwdesign.construct.completion.reflections import Parity, mirrored
 from mwdesign.numerics.gauss_newton import orthogonalize, orthonormality, solve
 from tests.construct.random_filters import (
     blocked,

@@ -12,7 +12,7 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from mwdesign.analysis.transfer import invariant_basis, transfer_matrix
+from mwdesign.analysis.smoothness.transfer import invariant_basis, transfer_matrix
 from mwdesign.exact.arithmetic import Array
 
 #: Eigenvalues followed. More do not find better banks, since the small ones collide too often.

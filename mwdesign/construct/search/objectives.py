@@ -10,8 +10,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from mwdesign.analysis.coding_gain import CORRELATION
-from mwdesign.analysis.prefilter import orthogonal_prefilter
-from mwdesign.construct.completion import complete
+from mwdesign.analysis.orthogonal_prefilter import orthogonal_prefilter
+from mwdesign.construct.completion.wavelets import complete
 from mwdesign.construct.search.family import Family
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients

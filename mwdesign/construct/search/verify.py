@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from mwdesign.analysis.balancing import balanced_rules
 from mwdesign.analysis.mask import standardize
-from mwdesign.analysis.smoothness import converges, exponent
-from mwdesign.analysis.sum_rules import sum_rules
+from mwdesign.analysis.smoothness.sobolev import converges, exponent
+from mwdesign.analysis.sum_rules.balanced import balanced_rules
+from mwdesign.analysis.sum_rules.order import sum_rules
 from mwdesign.analysis.symmetry import symmetries
 from mwdesign.construct.balancing import balancing_basis
-from mwdesign.construct.completion import FULL_ACCURACY, complete
+from mwdesign.construct.completion.wavelets import FULL_ACCURACY, complete
 from mwdesign.construct.search.climb import Candidate
 from mwdesign.construct.search.manifold import manifold_of
 from mwdesign.construct.search.request import Request

@@ -242,7 +242,7 @@ def _bank(contents: Contents) -> FilterBank | Mask:
 
 
 def _completed(h: Coefficients, tol: float | None) -> tuple[FilterBank, tuple[str, ...]]:
-    from mwdesign.construct.completion import complete
+    from mwdesign.construct.completion.wavelets import complete
     from mwdesign.construct.restoration import restored
 
     notes = ["The file holds no G, so one was computed."]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mwdesign.construct.completion import MAX_DEFECT
+from mwdesign.construct.completion.wavelets import MAX_DEFECT
 from mwdesign.core.product import ProductFilter, coefficients_of
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array, precision

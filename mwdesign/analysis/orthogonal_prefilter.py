@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from mwdesign.analysis.balancing import balancing_order
-from mwdesign.analysis.sum_rules import approximation_order, sum_rule_vectors
+from mwdesign.analysis.sum_rules.balanced import balancing_order
+from mwdesign.analysis.sum_rules.order import approximation_order, sum_rule_vectors
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.polynomials import convolve
 

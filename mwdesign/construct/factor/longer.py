@@ -9,9 +9,9 @@ from itertools import chain, cycle, islice
 
 import numpy as np
 
-from mwdesign.construct.candidates import Candidate, best_of, tolerance_for
 from mwdesign.construct.equations import SumRuleEquations
-from mwdesign.construct.factors import Factors, reflections
+from mwdesign.construct.factor.all_factors import Factors, reflections
+from mwdesign.construct.factor.candidates import Candidate, best_of, tolerance_for
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.gauss_newton import System, orthonormality
 from mwdesign.numerics.polynomials import padded

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mwdesign.analysis import jets
+from mwdesign.analysis.sum_rules import series as jets
 from mwdesign.errors import ConvergenceError
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 

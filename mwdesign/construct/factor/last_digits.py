@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from mwdesign.construct.candidates import SLACK, Candidate
+from mwdesign.construct.completion.reflections import Parity, find_parities, mirrored
 from mwdesign.construct.equations import SumRuleEquations
-from mwdesign.construct.mirror import Parity, find_parities, mirrored
+from mwdesign.construct.factor.candidates import SLACK, Candidate
 from mwdesign.errors import NoClosedFormError
 from mwdesign.exact.arithmetic import EXACT, FLOAT, Arithmetic, Array, Precise
 from mwdesign.exact.recognition import recognize

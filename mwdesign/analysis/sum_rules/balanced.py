@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mwdesign.analysis.mask import SQRT2, Mask, standardize, trimmed
-from mwdesign.analysis.moments import discrete_polynomials
-from mwdesign.analysis.sum_rules import leading, sum_rules
+from mwdesign.analysis.sum_rules.moments import discrete_polynomials
+from mwdesign.analysis.sum_rules.order import leading, sum_rules
 from mwdesign.exact.arithmetic import Array
 
 #: A moment sums the rounding errors of many taps, and is compared with another such sum.

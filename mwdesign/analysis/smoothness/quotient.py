@@ -11,7 +11,8 @@ import math
 import numpy as np
 from flint import acb_poly
 
-from mwdesign.analysis import jets, transfer
+from mwdesign.analysis.smoothness import transfer
+from mwdesign.analysis.sum_rules import series as jets
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array, precision
 
 #: Dividing out p zeros magnifies rounding by up to C(taps, p); float64 can take this much.

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mwdesign.analysis import jets, transfer
 from mwdesign.analysis.mask import SQRT2, Mask, integrals
-from mwdesign.analysis.quotient import restricted_radius
-from mwdesign.analysis.sum_rules import MAX_UNKNOWNS, SumRules, why_no_sum_rule
+from mwdesign.analysis.smoothness import transfer
+from mwdesign.analysis.smoothness.quotient import restricted_radius
+from mwdesign.analysis.sum_rules import series as jets
+from mwdesign.analysis.sum_rules.order import MAX_UNKNOWNS, SumRules, why_no_sum_rule
 from mwdesign.exact.arithmetic import EPS, Array, precision
 from mwdesign.numerics.polynomials import evaluate
 

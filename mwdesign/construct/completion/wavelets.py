@@ -8,9 +8,14 @@ from typing import Any
 import numpy as np
 
 from mwdesign.analysis.mask import COARSEST_ROUNDING
-from mwdesign.construct.grading import graded_basis
-from mwdesign.construct.mirror import find_parities, has_symmetric_rows, mirrored, symmetric_frames
-from mwdesign.construct.rounded import GROWTH, float_wavelets, uncertainty
+from mwdesign.construct.completion.in_floats import GROWTH, float_wavelets, uncertainty
+from mwdesign.construct.completion.reflections import (
+    find_parities,
+    has_symmetric_rows,
+    mirrored,
+    symmetric_frames,
+)
+from mwdesign.construct.completion.vanishing_moments import graded_basis
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.errors import (

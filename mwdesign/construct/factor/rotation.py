@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.construct.candidates import Candidate, best_of, tolerance_for
 from mwdesign.construct.equations import tap_weights
-from mwdesign.construct.exploration import explore
-from mwdesign.construct.factors import Factors
+from mwdesign.construct.factor.all_factors import Factors
+from mwdesign.construct.factor.candidates import Candidate, best_of, tolerance_for
+from mwdesign.construct.factor.longer import explore
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 from mwdesign.numerics.gram_schmidt import Span, add_largest_first, null_vectors, unit

@@ -9,7 +9,6 @@ from math import factorial, inf
 
 import numpy as np
 
-from mwdesign.analysis import jets
 from mwdesign.analysis.mask import (
     COARSEST_ROUNDING,
     FLOAT_NOISE,
@@ -19,7 +18,8 @@ from mwdesign.analysis.mask import (
     integrals,
     standardize,
 )
-from mwdesign.analysis.moments import scalar_corrections, two_tap_defects
+from mwdesign.analysis.sum_rules import series as jets
+from mwdesign.analysis.sum_rules.moments import scalar_corrections, two_tap_defects
 from mwdesign.exact.arithmetic import Array, precision
 
 #: A rule that fails by this many times the rounding of those before it clearly ends the count.

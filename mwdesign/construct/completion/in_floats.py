@@ -11,8 +11,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from mwdesign.analysis.mask import FLOAT_NOISE
-from mwdesign.construct.grading import graded_basis
-from mwdesign.construct.mirror import Parity, find_parities, mirrored, symmetric_frames
+from mwdesign.construct.completion.reflections import (
+    Parity,
+    find_parities,
+    mirrored,
+    symmetric_frames,
+)
+from mwdesign.construct.completion.vanishing_moments import graded_basis
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array
 from mwdesign.numerics.gauss_newton import orthogonalize, orthonormality, solve
 from mwdesign.numerics.lattice import wavelet_frame

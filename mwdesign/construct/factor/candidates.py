@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 from mwdesign.analysis.mask import COARSEST_ROUNDING, DEFAULT_TOLERANCE, standardize
-from mwdesign.analysis.smoothness import converges, exponent
-from mwdesign.analysis.sum_rules import SumRules, sum_rules
+from mwdesign.analysis.smoothness.sobolev import converges, exponent
+from mwdesign.analysis.sum_rules.order import SumRules, sum_rules
 from mwdesign.exact.arithmetic import Array
 
 #: Exponents closer than this are tied. They are computed to 1e-7 or so at a multiple eigenvalue.

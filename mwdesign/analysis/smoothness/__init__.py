@@ -1,0 +1,1 @@
+"""The transfer operator, and the smoothness and stability that it shows."""

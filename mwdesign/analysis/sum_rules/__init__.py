@@ -1,0 +1,1 @@
+"""The sum rules, and the approximation and balancing orders that they give."""

@@ -1,0 +1,1 @@
+"""The wavelets that complete an orthogonal H."""
