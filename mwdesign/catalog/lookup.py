@@ -9,7 +9,7 @@ from mwdesign.catalog.classical import CLASSICAL
 from mwdesign.catalog.designs import DESIGNS
 from mwdesign.catalog.examples import EXAMPLES
 from mwdesign.catalog.legendre import legendre_bank, legendre_product
-from mwdesign.core.bank import FilterBank
+from mwdesign.core.bank import FilterBank, has_dual
 from mwdesign.core.product import ProductFilter, coefficients_of
 from mwdesign.errors import InvalidFilterError
 from mwdesign.numerics.polynomials import orthogonality_error
@@ -35,8 +35,8 @@ def filter_bank(name: str) -> FilterBank:
     Parameters
     ----------
     name : str or pywt.Wavelet
-        A name from `wavelist`, ``legendreN`` or ``alpertN`` up to 60, ``dbN`` up to 100, or an
-        orthogonal wavelet of PyWavelets.
+        A name from `wavelist`, ``legendreN`` or ``alpertN`` up to 60, ``dbN`` up to 100, or a
+        discrete wavelet of PyWavelets.
 
     Returns
     -------
@@ -46,7 +46,7 @@ def filter_bank(name: str) -> FilterBank:
     Raises
     ------
     InvalidFilterError
-        If the name is unknown (the message offers near ones), or the wavelet is biorthogonal.
+        If the name is unknown; the message offers near ones.
 
     Examples
     --------
@@ -89,7 +89,8 @@ def wavelist() -> list[str]:
     ['kck', 'cheung', 'ghm', 'cl2', 'cl3', 'sa4']
     """
     legendre = [f"legendre{r}" for r in range(1, _LAST_LISTED_LEGENDRE + 1)]
-    return [*CLASSICAL, *DESIGNS, *legendre, *scalar.tabulated_names("haar", "db", "sym", "coif")]
+    tabulated = scalar.tabulated_names("haar", "db", "sym", "coif", "bior", "rbio")
+    return [*CLASSICAL, *DESIGNS, *legendre, *tabulated]
 
 
 def is_name(text: str) -> bool:
@@ -153,7 +154,7 @@ def product_of_table(bank: FilterBank) -> ProductFilter:
     """H(z) H(z)* of a bank meant to be orthogonal, with a `tol` if its table is short of digits."""
     p = ProductFilter.from_factor(bank)
     defect = orthogonality_error(bank.h)
-    if defect < _ROUNDING_DEFECT:
+    if has_dual(bank) or defect < _ROUNDING_DEFECT:
         return p
     return ProductFilter(coefficients_of(p), tol=_TOL_PER_DEFECT * defect, name=p.name)
 

@@ -1,5 +1,6 @@
-"""Banks of multiplicity 1: the Daubechies family, and the tables of PyWavelets."""
+"""Banks of multiplicity 1: the Daubechies and spline families, and the tables of PyWavelets."""
 
+import re
 import sys
 from fractions import Fraction
 from math import comb
@@ -8,18 +9,20 @@ from typing import Any
 import numpy as np
 
 from mwdesign.catalog.tables import matrices
-from mwdesign.core.bank import FilterBank, highpass, lowpass
+from mwdesign.core.bank import FilterBank, changed
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter
 from mwdesign.errors import InvalidFilterError
+from mwdesign.exact.arithmetic import EXACT
 
 #: The last Daubechies filter that PyWavelets tabulates.
 _LAST_TABULATED = 38
-#: An orthogonal wavelet analyses with its synthesis filters reversed. Tables typed to eight
-#: digits meet that to this share of their largest entry, and true biorthogonal pairs miss by far.
-_SAME_FILTER = 1e-7
 
 _TEN_LECTURES = 'Daubechies, "Ten Lectures on Wavelets", SIAM (1992)'
+_CDF = (
+    'Cohen, Daubechies and Feauveau, "Biorthogonal bases of compactly supported wavelets", Comm. '
+    "Pure Appl. Math. 45 (1992)"
+)
 _REFERENCES = {
     "haar": 'Haar, "Zur Theorie der orthogonalen Funktionensysteme", Math. Ann. 69 (1910)',
     "db": (
@@ -28,6 +31,8 @@ _REFERENCES = {
     ),
     "sym": f"{_TEN_LECTURES}, as tabulated by PyWavelets",
     "coif": f"{_TEN_LECTURES}, as tabulated by PyWavelets",
+    "bior": _CDF,
+    "rbio": _CDF,
     "dmey": "Meyer's wavelet, cut to finite length as tabulated by PyWavelets",
 }
 
@@ -69,8 +74,7 @@ def daubechies_bank(order: int, name: str) -> FilterBank:
         bank = complete(_daubechies_filter(order))
     else:
         bank = tabulated_bank(name)
-    reference = _REFERENCES["haar" if name == "haar" else "db"]
-    return FilterBank(lowpass(bank), highpass(bank), name=name, reference=reference)
+    return changed(bank, name=name, reference=_REFERENCES["haar" if name == "haar" else "db"])
 
 
 def _daubechies_filter(order: int) -> Coefficients:
@@ -81,6 +85,26 @@ def _daubechies_filter(order: int) -> Coefficients:
 
     # A scalar minimum-phase factor with H_0 > 0 is a scaling filter without any rotation.
     return factor_of(factorize(ProductFilter(daubechies_product(order))))
+
+
+def spline_bank(order: int, dual_order: int, name: str) -> FilterBank:
+    """The B-spline with its shortest dual, in closed form and with PyWavelets' signs and places."""
+    half = (order + dual_order) // 2
+    spline, dual = (
+        np.array([Fraction(comb(n, k), 2**n) for k in range(n + 1)]) for n in (order, dual_order)
+    )
+    # Horner's rule for Σ_n C(half - 1 + n, n) sin(ω/2)^2n.
+    series = np.array([Fraction(comb(2 * half - 2, half - 1))])
+    for n in reversed(range(half - 1)):
+        series = np.convolve(series, [-1, 2, -1]) / 4
+        series[len(series) // 2] += comb(half - 1 + n, n)
+    dual = np.convolve(dual, series)
+    pair = np.zeros((2, len(dual) + len(dual) % 2), dtype=object)
+    pair[0, dual_order - 1 : dual_order + order], pair[1, : len(dual)] = spline, dual
+    h, dual_h = EXACT.array(pair[::-1] if name.startswith("rbio") else pair) * EXACT.sqrt(2)
+    signs = (-1) ** np.arange(len(h)).astype(object)
+    g, dual_g = dual_h[::-1] * signs, h[::-1] * signs
+    return FilterBank(h, g, dual=(dual_h, dual_g), name=name, reference=_CDF)
 
 
 def tabulated_names(*families: str) -> list[str]:
@@ -96,6 +120,8 @@ def tabulated_bank(name: str) -> FilterBank:
     """The bank that PyWavelets knows by this name."""
     import pywt
 
+    if spline := re.fullmatch(r"(?:bior|rbio)([123])\.(\d)", name):
+        return spline_bank(int(spline[1]), int(spline[2]), name)
     return from_wavelet(pywt.Wavelet(name))
 
 
@@ -113,15 +139,12 @@ def from_wavelet(wavelet: Any) -> FilterBank:
     """
     if not hasattr(wavelet, "filter_bank"):
         raise InvalidFilterError(
-            f"{wavelet.name!r} is a continuous wavelet and has no filter bank. Use an orthogonal "
-            "discrete one, such as 'db4' or 'sym4'."
+            f"{wavelet.name!r} is a continuous wavelet and has no filter bank. Use a discrete "
+            "one, such as 'db4' or 'bior4.4'."
         )
     analysis, synthesis = np.split(np.array(wavelet.filter_bank, dtype=float), 2)
-    if np.abs(analysis[:, ::-1] - synthesis).max() > _SAME_FILTER * np.abs(synthesis).max():
-        raise InvalidFilterError(
-            f"{wavelet.name!r} is biorthogonal, not orthogonal: it analyses and synthesises with "
-            "different filters. Use an orthogonal bank; 'ghm', 'cl2' and 'sa4' are symmetric too."
-        )
-    h, g = synthesis
     reference = _REFERENCES.get(wavelet.short_family_name)
-    return FilterBank(h, g, name=wavelet.name or None, reference=reference)
+    bank = FilterBank(
+        *synthesis, dual=analysis[:, ::-1], name=wavelet.name or None, reference=reference
+    )
+    return changed(bank, dual=None) if bank.is_orthogonal else bank
