@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mwdesign
-from mwdesign.cli.outputs import OUTPUT, check_picture_name, protect, write_picture
+from mwdesign.cli.outputs import check_picture_name, protect, write_picture
 from mwdesign.cli.report import Report, command
-from mwdesign.cli.sources import read, read_bank_or_mask, source_argument
+from mwdesign.cli.sources import PATH, read, read_bank_or_mask, source_argument
 from mwdesign.cli.terminal import table
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def _filters(bank: FilterBank | Mask) -> Any:
 @click.option("--component", type=int, multiple=True, help="Draw only these, counting from 1.")
 @click.option("--dpi", type=click.IntRange(30, _MAX_DPI), help="Pixels per inch.  [default: 150]")
 @source_argument
-@click.argument("out", type=OUTPUT)
+@click.argument("out", type=PATH)
 def plot(
     source: str,
     out: Path,
@@ -92,7 +92,7 @@ def plot(
 @command("export")
 @click.option("--digits", type=int, metavar="N", help="Write N digits; beyond 17, of exact data.")
 @source_argument
-@click.argument("out", type=OUTPUT)
+@click.argument("out", type=PATH)
 def export(source: str, out: Path, digits: int | None, **reading: Any) -> Report:
     """Write a bank's coefficients for another tool.
 

@@ -10,14 +10,13 @@ import click
 
 import mwdesign
 from mwdesign.cli.outputs import (
-    OUTPUT,
     bank_out_option,
     check_bank_out,
     protect,
     write_bank,
 )
 from mwdesign.cli.report import Report, command
-from mwdesign.cli.sources import read, source_argument
+from mwdesign.cli.sources import PATH, read, source_argument
 from mwdesign.cli.terminal import table
 from mwdesign.errors import InvalidFilterError
 
@@ -115,7 +114,7 @@ def _bank_report(
 @click.option("--exact", is_flag=True, help="Find and prove a closed form.")
 @click.option("--digits", type=int, metavar="N", help="Give N correct digits, for exact input.")
 @click.option("--max-iter", type=int, metavar="N", help="Stop after N steps.")
-@click.option("--out", type=OUTPUT, metavar="FILE", help="Save H. The extension sets the format.")
+@click.option("--out", type=PATH, metavar="FILE", help="Save H. The extension sets the format.")
 @source_argument
 def factor(
     source: str,

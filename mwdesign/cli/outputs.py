@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 import mwdesign
-from mwdesign.cli.sources import is_file
+from mwdesign.cli.sources import PATH, is_file
 from mwdesign.errors import FileFormatError, warn_accuracy
 
 if TYPE_CHECKING:
@@ -18,13 +18,11 @@ if TYPE_CHECKING:
 
     from mwdesign import FilterBank
 
-#: Click would check that a path can be read, which an output need not allow.
-OUTPUT = click.Path(path_type=Path, readable=False)
 PICTURE_FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 
 bank_out_option = click.option(
     "--out",
-    type=OUTPUT,
+    type=PATH,
     metavar="DIR",
     help="Write NAME.json and NAME.png there. A file name, such as bank.mat, writes that alone.",
 )

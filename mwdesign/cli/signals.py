@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mwdesign
-from mwdesign.cli.outputs import OUTPUT, check_picture_name, protect, write_picture
+from mwdesign.cli.outputs import check_picture_name, protect, write_picture
 from mwdesign.cli.report import Report, command
-from mwdesign.cli.sources import decimal_option, read_bank
+from mwdesign.cli.sources import PATH, SOURCE, decimal_option, read_bank
 from mwdesign.cli.terminal import table
 from mwdesign.errors import FileFormatError
 
@@ -26,6 +26,7 @@ _wavelet_option = click.option(
     "wavelet",
     default="ghm",
     show_default=True,
+    type=SOURCE,
     metavar="SOURCE",
     help="The bank: a name or a file.",
 )
@@ -34,7 +35,7 @@ _column_option = click.option("--column", help="The column of a table: its name,
 
 
 @command("decompose")
-@click.argument("file")
+@click.argument("file", type=PATH)
 @_wavelet_option
 @_level_option
 @click.option(
@@ -51,8 +52,8 @@ _column_option = click.option("--column", help="The column of a table: its name,
     show_default=True,
     help="How samples become vectors.",
 )
-@click.option("--out", type=OUTPUT, metavar="FILE", help="Save the coefficients in an .npz file.")
-@click.option("--plot", type=OUTPUT, metavar="FILE", help="Draw the coefficients.")
+@click.option("--out", type=PATH, metavar="FILE", help="Save the coefficients in an .npz file.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Draw the coefficients.")
 @_column_option
 @decimal_option
 def decompose(
@@ -165,8 +166,8 @@ def _size(shape: tuple[int, ...]) -> str:
 
 
 @command("denoise")
-@click.argument("file")
-@click.argument("out", type=OUTPUT)
+@click.argument("file", type=PATH)
+@click.argument("out", type=PATH)
 @_wavelet_option
 @_level_option
 @click.option("--sigma", type=float, help="The noise's standard deviation.  [default: estimated]")

@@ -11,6 +11,7 @@ import click
 
 import mwdesign
 from mwdesign.errors import InvalidFilterError
+from mwdesign.io.paths import as_path
 
 if TYPE_CHECKING:
     from mwdesign import FilterBank, ProductFilter
@@ -18,6 +19,23 @@ if TYPE_CHECKING:
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Found = TypeVar("Found")
+
+
+class _Resolved(click.Path):
+    """A file name with its ``~`` expanded, which shells leave alone in ``--out=~/x``."""
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        return as_path(value)
+
+
+class _Source(click.Path):
+    """A name from the catalogue as it was typed, or a resolved file name."""
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        return str(as_path(value)) if value.startswith("~") else value
+
+
+PATH, SOURCE = _Resolved(), _Source()
 
 decimal_option = click.option(
     "--decimal",
@@ -49,7 +67,7 @@ def source_argument(function: Function) -> Function:
     """Add SOURCE, and the options for reading it, which go on to `load`."""
     for option in reversed(_READING_OPTIONS):
         function = option(function)
-    return click.argument("source")(function)
+    return click.argument("source", type=SOURCE)(function)
 
 
 def is_file(source: str) -> bool:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mwdesign.errors import FileFormatError
-from mwdesign.io.source import PathLike, as_path
+from mwdesign.io.paths import PathLike, as_path
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
