@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +26,12 @@ _MARKS = (
 )
 #: Byte-order marks of joined files, zero-width and direction marks, and the end mark of DOS.
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
+# A spreadsheet runs a cell that begins with = + - or @, and a separator begins a cell.
+_UNSAFE = re.compile(
+    r"""[\\\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ud800-\udfff\ufeff]"""
+    r"""|[,;](?="|[\s"]{0,99}[-=+@])|^\s|[\s,;"]\Z"""
+)
+_ESCAPE = re.compile(r"\\(?:u[0-9a-f]{4}|U00(?:0[0-9a-f]|10)[0-9a-f]{4})")
 
 
 def as_path(path: object) -> Path:
@@ -84,8 +91,8 @@ def check_size(subject: str, size: int, limit: int) -> None:
         )
 
 
-def decode(data: bytes) -> str:
-    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+def decode(data: bytes, notes: list[str] | None = None) -> str:
+    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or, with a note, a code page."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 0 in (head := data[:1000]):
         # UTF-16 without its mark: digits and spaces have a zero byte on one side.
@@ -95,6 +102,11 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         # The code pages agree on digits and dashes. They differ in letters, as found in titles.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if notes is not None:
+            notes.append(
+                "The text is not UTF-8, and was read in the code page Windows-1252. If letters in "
+                "a name look wrong, save the file as UTF-8."
+            )
     if "\0" in text:
         raise FileFormatError(
             "This is not a text file. Give it the extension of its format, or save it as CSV."
@@ -102,3 +114,18 @@ def decode(data: bytes) -> str:
     for character in _INVISIBLE:
         text = text.replace(character, "")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def escape(text: str, *, ascii_only: bool = False) -> str:
+    r"""Spell as \uXXXX whatever could end a comment, be trimmed away or start a formula."""
+    text = _UNSAFE.sub(code_of, text)
+    return re.sub(r"[^\0-\x7f]", code_of, text) if ascii_only else text
+
+
+def code_of(character: re.Match[str]) -> str:
+    code = ord(character[0])
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
+
+
+def unescape(text: str) -> str:
+    return _ESCAPE.sub(lambda match: chr(int(match[0][2:], 16)), text)

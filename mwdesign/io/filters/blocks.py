@@ -11,7 +11,7 @@ import numpy as np
 
 from mwdesign.errors import FileFormatError
 from mwdesign.exact.grammar import CONSTANTS, FUNCTIONS
-from mwdesign.io.cells import Row, Sheet, has_words, split_entries
+from mwdesign.io.delimited import Row, Sheet, has_words, split_entries
 from mwdesign.io.filters.contents import UNLABELLED, Contents
 from mwdesign.io.filters.entries import Entry, check_entry_count, typed_entry
 from mwdesign.io.filters.header import Header

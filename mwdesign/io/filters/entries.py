@@ -13,9 +13,11 @@ import numpy as np
 
 from mwdesign.errors import FileFormatError, InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array, each, real_if_possible
-from mwdesign.exact.expressions import MAX_DIGITS, parse_number
+from mwdesign.exact.expressions import parse_number
 from mwdesign.exact.grammar import MAX_LENGTH, NUMERAL, as_python, normalize
 from mwdesign.exact.numbers import Exact, to_complex
+from mwdesign.io.delimited import complex_text as complex_text
+from mwdesign.io.delimited import plain_value as plain_value
 from mwdesign.io.filters.contents import Taps, check_tap_count
 from mwdesign.io.filters.header import Header
 
@@ -34,8 +36,6 @@ _DROPPED_ZEROS = 2
 #: Floats may differ from their closed forms by rounding, relative to the largest entry.
 _AGREEMENT = 100 * EPS
 
-_REAL = rf"[-+]?{NUMERAL.pattern}"
-_PLAIN = re.compile(rf"\(?({_REAL})((?=[-+]){_REAL})[ij]\)?|({_REAL})")
 _LOOKALIKES = {
     re.compile(""): "is empty. If the entry is zero, write 0",
     re.compile(r"\([0-9.]+\)"): "is ambiguous, since accountants write negative numbers so. "
@@ -62,12 +62,6 @@ def typed_entry(text: str, line: int) -> Entry:
         if pattern.fullmatch(text):
             raise FileFormatError(f"Line {line}: {text[:50]!r} {cause}.")
     return Entry(text, f"Line {line}")
-
-
-def complex_text(real: str, imag: str) -> str:
-    """One entry from its two parts."""
-    plain = f"{real}{imag}i" if imag.startswith(("-", "+")) else f"{real}+{imag}i"
-    return f"({real})+({imag})*i" if plain_value(plain) is None else plain
 
 
 def check_entry_count(count: int) -> None:
@@ -150,14 +144,6 @@ def _floats(table: Array) -> Array:
 def _float(entry: Entry) -> complex:
     value = plain_value(entry.text)
     return _finite(to_complex(_exact(entry)) if value is None else value, entry)
-
-
-def plain_value(text: str) -> complex | None:
-    """The nearest float to a real or complex numeral, with the sign of a zero; else None."""
-    plain = _PLAIN.fullmatch(normalize(text)) if len(text) <= 2 * MAX_DIGITS else None
-    if plain is None:
-        return None
-    return complex(*(float(as_python(part)) for part in plain.groups() if part))
 
 
 def _finite(value: complex, entry: Entry) -> complex:

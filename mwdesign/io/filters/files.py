@@ -19,7 +19,7 @@ from mwdesign.errors import (
 )
 from mwdesign.exact.expressions import shared_work
 from mwdesign.io.atomic import write_atomically
-from mwdesign.io.cells import DecimalMark, check_decimal_mark
+from mwdesign.io.delimited import DecimalMark, check_decimal_mark
 from mwdesign.io.filters.arrays import read_mat, read_numpy, write_mat, write_npy, write_npz
 from mwdesign.io.filters.c_header import write_c_header
 from mwdesign.io.filters.contents import Contents, check_tap_count

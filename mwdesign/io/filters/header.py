@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from mwdesign.errors import FileFormatError
+from mwdesign.io.source import code_of as code_of
+from mwdesign.io.source import escape as escape
+from mwdesign.io.source import unescape as unescape
 
 FORMAT = "mwdesign"
 VERSION = 1
@@ -24,12 +27,6 @@ _NORMALIZATIONS = {
     FACTOR: "P(z) = H(z) H(z)^* with H(z) = sum_k H_k z^-k and k from 0.",
 }
 
-# A spreadsheet runs a cell that begins with = + - or @, and a separator begins a cell.
-_UNSAFE = re.compile(
-    r"""[\\\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ud800-\udfff\ufeff]"""
-    r"""|[,;](?="|[\s"]{0,99}[-=+@])|^\s|[\s,;"]\Z"""
-)
-_ESCAPE = re.compile(r"\\(?:u[0-9a-f]{4}|U00(?:0[0-9a-f]|10)[0-9a-f]{4})")
 _FIELD = re.compile(r"""\s*"?[#%]\s*(\w+):(.*)""")
 
 
@@ -62,21 +59,6 @@ class Header:
         notes = [("note", note) for note in fields.pop("notes", ())]
         pairs = [*fields.items(), *notes]
         return [f"{key}: {escape(str(value), ascii_only=ascii_only)}" for key, value in pairs]
-
-
-def escape(text: str, *, ascii_only: bool = False) -> str:
-    r"""Spell as \uXXXX whatever could end a comment, be trimmed away or start a formula."""
-    text = _UNSAFE.sub(code_of, text)
-    return re.sub(r"[^\0-\x7f]", code_of, text) if ascii_only else text
-
-
-def code_of(character: re.Match[str]) -> str:
-    code = ord(character[0])
-    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
-
-
-def unescape(text: str) -> str:
-    return _ESCAPE.sub(lambda match: chr(int(match[0][2:], 16)), text)
 
 
 def header_from_fields(fields: dict[str, Any]) -> Header:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mwdesign.errors import FileFormatError
 from mwdesign.exact.arithmetic import Array
-from mwdesign.io.cells import SPACE, Row, Sheet
+from mwdesign.io.delimited import SPACE, Row, Sheet
 from mwdesign.io.filters.contents import UNLABELLED, Contents, check_tap_count
 from mwdesign.io.filters.entries import (
     Entry,

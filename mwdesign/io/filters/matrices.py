@@ -25,7 +25,7 @@ from mwdesign.exact.grammar import (
     unexpected,
 )
 from mwdesign.exact.surd import Surd
-from mwdesign.io.cells import split_entries
+from mwdesign.io.delimited import split_entries
 from mwdesign.io.filters.entries import MAX_ENTRIES, check_entry_count, plain_value
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*"

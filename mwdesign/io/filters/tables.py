@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from mwdesign.errors import FileFormatError
-from mwdesign.io.cells import DecimalMark, Sheet, ambiguous_commas, sheets
+from mwdesign.io.delimited import DecimalMark, Sheet, ambiguous_commas, sheets
 from mwdesign.io.filters.blocks import read_blocks
 from mwdesign.io.filters.contents import Contents
 from mwdesign.io.filters.header import Header, header_from_comments
