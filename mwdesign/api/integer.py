@@ -1,4 +1,102 @@
-"""Public functions."""
+"""Lossless transforms from integers to integers."""
 
-from mwdesign.transform.integer import integer_wavedec as integer_wavedec
-from mwdesign.transform.integer import integer_waverec as integer_waverec
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from mwdesign.api.coercion import as_bank
+from mwdesign.errors import InvalidArgumentError
+from mwdesign.exact.arithmetic import Array
+from mwdesign.transform.arguments import checked_axes, checked_level, is_dyadic_cheung
+from mwdesign.transform.lossless.reversible import (
+    IntegerRecipe,
+    dyadic_stages,
+    forward_integers,
+    inverse_integers,
+    lifted,
+)
+from mwdesign.transform.samples import as_samples
+from mwdesign.transform.stage import Scheme, max_level
+
+
+def integer_wavedec(
+    data: ArrayLike,
+    wavelet: Any,
+    level: int | None = None,
+    axes: int | Sequence[int] | None = None,
+    *,
+    prefilter: Literal["auto"] | None = "auto",
+) -> list[Any]:
+    """Decompose integers into integers, so that `integer_waverec` restores every bit.
+
+    The bank is factored into lifting steps, and each step is rounded. The coefficients are those
+    of `wavedecn` in "periodization", give or take a few units.
+
+    Parameters
+    ----------
+    data : array_like of int or bool
+        Of any shape. Values whose coefficients might overflow int64 are refused.
+    wavelet : FilterBank, str or pywt.Wavelet
+        A real orthogonal bank, or "cheung-dyadic" for the form of Cheung's bank whose coefficients
+        are 0, ±1/2 and ±1, computed by additions and shifts alone.
+    level : int, optional
+        As in `wavedec`.
+    axes : int or sequence of int, optional
+        All axes by default.
+    prefilter : {"auto", None}
+
+    Returns
+    -------
+    list
+        Arrays of int64, laid out as by `wavedec` for one axis, `wavedec2` for two, and `wavedecn`
+        for more. The list remembers the lifting steps; pickle keeps them.
+
+    Examples
+    --------
+    >>> integer_wavedec([10, 12, 14, 16, 18, 20, 22, 24], "cheung-dyadic", level=1)
+    [array([26,  4, 42,  4]), array([0, 0, 0, 0])]
+    """
+    x = as_samples(data)
+    axes = checked_axes(axes, x.ndim)
+    if not (prefilter is None or (isinstance(prefilter, str) and prefilter == "auto")):
+        raise InvalidArgumentError('The prefilter of an integer transform must be "auto" or None.')
+    if is_dyadic_cheung(wavelet):
+        (first, deeper), taps = dyadic_stages(prefilter), 2
+    else:
+        bank = as_bank(wavelet)
+        first, deeper = map(lifted, Scheme(bank, "periodization", prefilter).stages(2))
+        taps = bank.taps
+    lengths = tuple(x.shape[axis] for axis in axes)
+    level = checked_level(level, max_level(min(lengths), first.multiplicity, taps))
+    return forward_integers(x, IntegerRecipe(first, deeper, axes, lengths, level, x.dtype))
+
+
+def integer_waverec(coeffs: Sequence[Any]) -> Array:
+    """Restore the integers that `integer_wavedec` was given.
+
+    Parameters
+    ----------
+    coeffs : list
+        As returned by `integer_wavedec`. Its arrays may be changed or replaced.
+
+    Returns
+    -------
+    ndarray
+        In the shape and type of the data. If changed coefficients give values outside that type,
+        they come as int64.
+
+    Examples
+    --------
+    >>> integer_waverec(integer_wavedec([3, 1, 4, 1, 5, 9, 2], "ghm", level=2))
+    array([3, 1, 4, 1, 5, 9, 2])
+    """
+    recipe = getattr(coeffs, "recipe", None)
+    if not isinstance(recipe, IntegerRecipe):
+        raise InvalidArgumentError(
+            "integer_waverec needs the list that integer_wavedec returned, which remembers the "
+            "lifting steps. Put new arrays into that list, as in coeffs[:] = arrays."
+        )
+    return inverse_integers(coeffs, recipe)

@@ -1,0 +1,1 @@
+"""Transforms from integers to integers: lifting steps, and filters factored into them."""

@@ -1,0 +1,160 @@
+"""Lossless transforms from integers to integers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mwdesign.errors import InvalidArgumentError, InvalidFilterError, warn_accuracy
+from mwdesign.exact.arithmetic import Array
+from mwdesign.transform.boundary import Boundary
+from mwdesign.transform.layout import Decomposition, Layout, Pyramid, packed, unpacked
+from mwdesign.transform.lossless.givens import rotation_steps
+from mwdesign.transform.lossless.lifting import DyadicCheung, MeanAndDifference, Step
+from mwdesign.transform.pyramid import Halving, Shape, decompose, level_shapes, reconstruct
+from mwdesign.transform.stage import Stage
+
+#: Half the range of int64. The other half is room for the rounding of the lifts.
+_LARGEST = 2**62
+#: Steps that are further than this from the bank change coefficients of 16-bit data visibly.
+_FAITHFUL = 1e-5
+_LAYOUTS: dict[int, Layout] = {1: "array", 2: "triple"}
+
+
+@dataclass(frozen=True, eq=False)
+class IntegerStage(Halving):
+    """One level along one axis, aligned and padded as the float transform in "periodization"."""
+
+    steps: tuple[Step, ...]
+    #: The sample at which the first window begins.
+    start: int
+    #: No value on the way through the steps exceeds the largest one at either end by more.
+    gain: float
+
+    def split(self, x: Array, axis: int) -> list[Array]:
+        r, length = self.multiplicity, x.shape[axis]
+        self._check_room(x)
+        places = self.start + np.arange(2 * self.band_length(length)).reshape(-1, 2 * r)
+        samples = Boundary("periodization", r, 2).gather(length, places).samples
+        components = np.moveaxis(x, axis, 0).take(samples.T, axis=0)
+        for step in self.steps:
+            step.do(components)
+        # What `merge` would refuse must not be handed out.
+        self._check_room(components)
+        return [_flattened(band, axis).copy() for band in np.split(components, 2)]
+
+    def merge(self, approximation: Array, detail: Array, axis: int, length: int) -> Array:
+        bands = [np.moveaxis(band, axis, 0) for band in (approximation, detail)]
+        shape = (-1, self.multiplicity, *bands[0].shape[1:])
+        components = np.concatenate([band.reshape(shape).swapaxes(0, 1) for band in bands]).copy()
+        self._check_room(components)
+        for step in reversed(self.steps):
+            step.undo(components)
+        places = np.arange(length) - self.start
+        return _flattened(components, axis).take(places, axis=axis, mode="wrap")
+
+    def _check_room(self, x: Array) -> None:
+        if (peak := _peak(x)) * self.gain >= _LARGEST:
+            raise _overflow(peak, _LARGEST / self.gain)
+
+
+class IntegerRecipe(NamedTuple):
+    """How a decomposition was made. It holds the very steps, so that any machine can undo them."""
+
+    first: IntegerStage
+    deeper: IntegerStage
+    axes: Shape
+    lengths: Shape
+    level: int
+    dtype: np.dtype[Any]
+
+    @property
+    def inverse(self) -> str:
+        return "integer_waverec"
+
+    @property
+    def layout(self) -> Layout:
+        return _LAYOUTS.get(len(self.axes), "dict")
+
+    @property
+    def multiplicities(self) -> Shape:
+        return (self.first.multiplicity,) * len(self.axes)
+
+    def stages(self, level: int) -> list[list[IntegerStage]]:
+        """For so many levels, the finest first, the stage of each axis."""
+        return [[self.deeper if depth else self.first] * len(self.axes) for depth in range(level)]
+
+
+def forward_integers(x: Array, recipe: IntegerRecipe) -> Decomposition:
+    """The coefficients of samples that have the recipe's lengths."""
+    pyramid = decompose(_as_int64(x, "data"), recipe.stages(recipe.level), recipe.axes)
+    return packed(pyramid, recipe.layout, recipe)
+
+
+def inverse_integers(coeffs: Sequence[Any], recipe: IntegerRecipe) -> Array:
+    """The samples, in their own type if they still fit into it."""
+    approximation, details = unpacked(coeffs, recipe.layout)
+    pyramid = Pyramid(
+        None if approximation is None else _as_int64(approximation, "coeffs"),
+        [{key: _as_int64(band, "coeffs") for key, band in bands.items()} for bands in details],
+    )
+    levels = recipe.stages(len(details))
+    lengths = None if len(details) < recipe.level else recipe.lengths
+    shapes = level_shapes(pyramid, levels, recipe.axes, lengths)
+    x = reconstruct(pyramid, levels, recipe.axes, shapes, np.dtype(np.int64))
+    original = x.astype(recipe.dtype)
+    return original if np.array_equal(original, x) else x
+
+
+@lru_cache(maxsize=32)
+def lifted(stage: Stage) -> IntegerStage:
+    if stage.is_complex:
+        raise InvalidFilterError("An integer transform needs a real bank, but this one is complex.")
+    r, taps = stage.multiplicity, stage.analysis.taps
+    steps, error = rotation_steps(taps.reshape(-1, 2 * r, 2 * r))
+    if error > _FAITHFUL:
+        warn_accuracy(
+            f"The lifting steps follow this bank only to {error:.0e}. The transform is still "
+            "lossless. More digits in the bank's table would bring it closer."
+        )
+    # Each value is a unit vector times the 2r samples of each tap, and a lift at most doubles it.
+    return IntegerStage(r, 0, tuple(steps), stage.analysis.start, 2 * math.sqrt(2 * r * len(taps)))
+
+
+def dyadic_stages(prefilter: str | None) -> tuple[IntegerStage, IntegerStage]:
+    # The prefilter at most doubles a value, and the bank adds up four.
+    deeper = IntegerStage(2, 0, (DyadicCheung(),), start=0, gain=8)
+    first = IntegerStage(2, 0, (MeanAndDifference(), DyadicCheung()), start=0, gain=8)
+    return deeper if prefilter is None else first, deeper
+
+
+def _as_int64(x: Array, label: str) -> Array:
+    if x.dtype.kind not in "biu":
+        raise InvalidArgumentError(
+            f"An integer transform takes integers, but {label} holds {x.dtype}. Round the values "
+            "and convert them with astype(int), or use the floating-point transform."
+        )
+    if x.dtype.kind == "u" and (peak := _peak(x)) > np.iinfo(np.int64).max:
+        raise _overflow(peak, _LARGEST)
+    return x.astype(np.int64, order="C")
+
+
+def _peak(x: Array) -> int:
+    return max(int(x.max()), -int(x.min()))
+
+
+def _overflow(peak: int, most: float) -> InvalidArgumentError:
+    return InvalidArgumentError(
+        f"The integer transform could overflow int64: it meets a value of size {peak:.3g}, and has "
+        f"room for {most:.3g}. Use fewer levels, or transform the high and the low bits apart."
+    )
+
+
+def _flattened(components: Array, axis: int) -> Array:
+    """Components and time, the first two axes, merged into the given axis."""
+    return np.moveaxis(components.swapaxes(0, 1).reshape(-1, *components.shape[2:]), 0, axis)
