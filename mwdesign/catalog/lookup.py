@@ -4,21 +4,27 @@ import re
 from difflib import get_close_matches
 from functools import lru_cache
 
-from mwdesign.catalog import scalar
+from mwdesign.catalog import polynomial, scalar
 from mwdesign.catalog.classical import CLASSICAL
 from mwdesign.catalog.designs import DESIGNS
 from mwdesign.catalog.examples import EXAMPLES
-from mwdesign.catalog.legendre import legendre_bank, legendre_product
 from mwdesign.core.bank import FilterBank, has_dual
 from mwdesign.core.product import ProductFilter, coefficients_of
 from mwdesign.errors import InvalidFilterError
 from mwdesign.numerics.polynomials import orthogonality_error
 
 #: The highest order of each family, as a bank and as a product filter, that takes only seconds.
-MAX_BANK_ORDER = {"db": 100, "legendre": 60, "alpert": 60}
+MAX_BANK_ORDER = {"db": 100, "legendre": 60, "alpert": 60, "interpolating": 60, "chebyshev": 60}
 MAX_PRODUCT_ORDER = {"db": 500, "legendre": 200, "alpert": 200}
-#: `wavelist` stops here, so that a loop over all its names stays quick.
-_LAST_LISTED_LEGENDRE = 20
+#: `wavelist` stops at these, so that a loop over all its names stays quick.
+_LAST_LISTED = {"legendre": 20, "interpolating": 10, "chebyshev": 10}
+_BUILDERS = {
+    "db": scalar.daubechies_bank,
+    "legendre": polynomial.legendre_bank,
+    "alpert": polynomial.legendre_bank,
+    "interpolating": polynomial.interpolating_bank,
+    "chebyshev": polynomial.chebyshev_bank,
+}
 #: More than `wavelist` has names, so that such a loop builds each bank once.
 _CACHE_SIZE = 256
 #: Rounding shows in a table's orthogonality error at about its own size. This leaves a margin.
@@ -26,7 +32,7 @@ _TOL_PER_DEFECT = 10
 #: Tables whose orthogonality error is below this are right to the last place.
 _ROUNDING_DEFECT = 1e-15
 
-_FAMILY_MEMBER = re.compile(r"(db|legendre|alpert)([0-9]{1,20})")
+_FAMILY_MEMBER = re.compile(f"({'|'.join(_BUILDERS)})([0-9]{{1,20}})")
 
 
 def filter_bank(name: str) -> FilterBank:
@@ -35,8 +41,8 @@ def filter_bank(name: str) -> FilterBank:
     Parameters
     ----------
     name : str or pywt.Wavelet
-        A name from `wavelist`, ``legendreN`` or ``alpertN`` up to 60, ``dbN`` up to 100, or a
-        discrete wavelet of PyWavelets.
+        A name from `wavelist`; ``legendreN``, ``alpertN``, ``interpolatingN`` or ``chebyshevN`` up
+        to 60; ``dbN`` up to 100; or a discrete wavelet of PyWavelets.
 
     Returns
     -------
@@ -81,16 +87,16 @@ def product_filter(name: str) -> ProductFilter:
 def wavelist() -> list[str]:
     """The names of the catalogue's banks, each of which works in the transforms.
 
-    The list stops at ``legendre20`` and ``db38``. `filter_bank` knows higher orders too.
+    Of each family it has the first members. `filter_bank` knows higher orders too.
 
     Examples
     --------
     >>> wavelist()[:6]
     ['kck', 'cheung', 'ghm', 'cl2', 'cl3', 'sa4']
     """
-    legendre = [f"legendre{r}" for r in range(1, _LAST_LISTED_LEGENDRE + 1)]
+    members = [f"{family}{r + 1}" for family, last in _LAST_LISTED.items() for r in range(last)]
     tabulated = scalar.tabulated_names("haar", "db", "sym", "coif", "bior", "rbio")
-    return [*CLASSICAL, *DESIGNS, *legendre, *tabulated]
+    return [*CLASSICAL, *DESIGNS, *members, *tabulated]
 
 
 def is_name(text: str) -> bool:
@@ -123,8 +129,7 @@ def _bank(name: str) -> FilterBank:
         return build()
     if member := _family_member(name, MAX_BANK_ORDER, "bank"):
         family, order = member
-        build_member = scalar.daubechies_bank if family == "db" else legendre_bank
-        return build_member(order, name if name == "haar" else f"{family}{order}")
+        return _BUILDERS[family](order, name if name == "haar" else f"{family}{order}")
     if name == "chui-lian":
         raise InvalidFilterError(
             "'chui-lian' is a product filter, not a bank. Use 'cl2' for Chui and "
@@ -145,7 +150,7 @@ def _product(name: str) -> ProductFilter:
         return ProductFilter(EXAMPLES[name](), name=name)
     if member := _family_member(name, MAX_PRODUCT_ORDER, "product filter"):
         family, order = member
-        build = scalar.daubechies_product if family == "db" else legendre_product
+        build = scalar.daubechies_product if family == "db" else polynomial.legendre_product
         return ProductFilter(build(order), name=name)
     return product_of_table(_bank(name))
 
@@ -162,7 +167,7 @@ def product_of_table(bank: FilterBank) -> ProductFilter:
 def _family_member(name: str, limits: dict[str, int], kind: str) -> tuple[str, int] | None:
     """The family and the order in a name such as ``db4``, or None for another kind of name."""
     match = _FAMILY_MEMBER.fullmatch("db1" if name == "haar" else name)
-    if match is None:
+    if match is None or match[1] not in limits:
         return None
     family, order = match[1], int(match[2])
     if not 1 <= order <= limits[family]:
