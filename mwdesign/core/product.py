@@ -12,16 +12,26 @@ from numpy.typing import ArrayLike
 from mwdesign.core import names
 from mwdesign.core.bank import FilterBank, checked_text, lowpass
 from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.rounding import checked_tol
-from mwdesign.errors import InvalidArgumentError, InvalidFilterError, NoClosedFormError
-from mwdesign.exact.arithmetic import EPS, EXACT, Array, each, precision
+from mwdesign.core.rounding import UNSEEN_ROUNDING, checked_tol
+from mwdesign.errors import (
+    InvalidArgumentError,
+    InvalidFilterError,
+    NoClosedFormError,
+    warn_accuracy,
+    whole_number,
+)
+from mwdesign.exact.arithmetic import EPS, EXACT, FLOAT, Arithmetic, Array, each, precision
 from mwdesign.exact.numbers import to_sympy
 from mwdesign.numerics.polynomials import autocorrelation, evaluate, two_sided
 
 #: Relative asymmetry that sums of many rounded products can leave in a Hermitian matrix.
-_HERMITIAN_SLACK = 1000 * EPS
+_ASYMMETRY = 1000 * EPS
 #: Exact entries that agree to this many digits count as equal in that check.
-_HERMITIAN_DIGITS = 100
+_EQUAL_DIGITS = 100
+#: Taps that mirror themselves to this share of their size are meant to be two-sided.
+_ROUGHLY = 1e-3
+#: Roundoffs, relative to P_0, that the transform of a spectrum leaves in lags that are zero.
+_LEAKAGE = 4
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -35,6 +45,8 @@ class ProductFilter:
     coefficients : array_like, shape (m + 1, r, r)
         ``[P_0, ..., P_m]``. A flat sequence is a scalar filter. Integers, fractions, SymPy
         numbers and strings such as ``"(1+sqrt(7))/8"`` are exact; floats are rounded data.
+        Coefficients that mirror themselves are ``[P_-m, ..., P_m]``, or if they are flat and
+        complex in the opposite order, which is that of ``np.correlate(h, h, "full")``.
     tol : float, optional
         How far each entry may lie from its true value, such as 5e-7 for six decimals. Without
         it, floats are taken to be right to the rounding error of their type.
@@ -63,9 +75,17 @@ class ProductFilter:
         notes: Iterable[str] = (),
     ) -> None:
         p = as_coefficients(coefficients, "P", tol=checked_tol(tol))
-        tol = _short_float_rounding(coefficients, p) if p.tol is None else p.tol
-        p = _with_hermitian_p0(p, tol or 0.0).with_tol(tol)
-        vars(self).update(_p=p, tol=tol, name=checked_text("name", name), notes=tuple(notes))
+        if p.tol is None and (unit := _roundoff(coefficients)) > EPS:
+            p = p.with_tol(unit * FLOAT.norm(p.values))
+        is_two_sided, is_reversed, m = _is_two_sided(p.values), False, len(p.values) // 2
+        if is_two_sided:
+            is_reversed = np.iscomplexobj(p.values) and np.ndim(coefficients) == 1
+            order = (
+                f"P_{m} ... P_-{m}, as from np.correlate" if is_reversed else f"P_-{m} ... P_{m}"
+            )
+            notes = (*notes, f"The coefficients are two-sided, and were read as {order}.")
+        p = _one_sided(p, is_two_sided, is_reversed)
+        vars(self).update(_p=p, tol=p.tol, name=checked_text("name", name), notes=tuple(notes))
 
     @classmethod
     def from_factor(cls, h: Any) -> ProductFilter:
@@ -85,6 +105,70 @@ class ProductFilter:
         except NoClosedFormError:
             symbolic = autocorrelation(each(to_sympy, factor.exact), EXACT)
             return cls(each(lambda x: x.expand(), symbolic), name=name)
+
+    @classmethod
+    def from_spectrum(
+        cls, values: Any, *, onesided: bool = False, degree: int | None = None
+    ) -> ProductFilter:
+        """P from its values on a grid: ``values[j] = H(z) H(z)*`` at ``z = exp(2πi j/N)``.
+
+        Parameters
+        ----------
+        values : array_like, shape (N,) or (N, r, r)
+            In the order of ``np.fft.fft``.
+        onesided : bool
+            P is real, and the values end at j = N // 2 like those of ``np.fft.rfft``. They are not
+            doubled. N is taken to be even, unless only an odd N fits them.
+        degree : int, optional
+            The last lag to keep, below N/2. By default the last that is above the rounding.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the grid is too coarse for the lags to die out, or `degree` cuts some off.
+
+        Examples
+        --------
+        >>> spectrum = abs(np.fft.fft([2, 1], 16)) ** 2
+        >>> ProductFilter.from_spectrum(spectrum).coefficients.ravel().round(12)
+        array([5., 2.])
+        """
+        spectrum, unit, count = _checked_spectrum(values), _roundoff(values), len(values)
+        channel = np.sqrt(np.abs(spectrum).mean(axis=0).diagonal())
+        sizes = np.maximum(np.outer(channel, channel), np.finfo(float).tiny)
+        negligible = max(UNSEEN_ROUNDING, _LEAKAGE * unit)
+        if onesided:
+            count = max(2 * count - 2, 1)
+            even, odd = (FLOAT.norm(_lags(spectrum, n)[-1] / sizes) for n in (count, count | 1))
+            is_complex = FLOAT.norm(spectrum[-1].imag / sizes) > negligible
+            count |= is_complex or odd <= _LEAKAGE * unit < even * _ROUGHLY
+        lags = _lags(spectrum, count)
+        if FLOAT.norm(lags.imag / sizes) <= _LEAKAGE * unit:
+            lags = lags.real
+        lags[0] = (lags[0] + FLOAT.adjoint(lags[0])) / 2
+        shares, remark = np.abs(lags / sizes).max(axis=(1, 2)), None
+        if degree is None:
+            degree = int(np.flatnonzero(shares > _LEAKAGE * unit).max(initial=0))
+            if shares[-1] > negligible:
+                remark = (
+                    f"A grid of {count} points is too coarse for this spectrum: lag {degree}, the "
+                    f"last that it shows, is still {shares[-1]:.1e} of P_0, and later ones are "
+                    "folded in. Use more points (for scipy.signal.csd, nfft = 2 * nperseg), or "
+                    "give the degree if you know it."
+                )
+        elif 2 * whole_number("degree", degree, 0) >= count:
+            raise InvalidArgumentError(
+                f"A grid of {count} points is too coarse for degree {degree}, which needs "
+                f"{2 * degree + 1} or more."
+            )
+        elif (dropped := shares[degree + 1 :].max(initial=0)) > negligible:
+            remark = (
+                f"The lags after degree {degree} were dropped. They reach {dropped:.1e} of P_0."
+            )
+        if remark:
+            warn_accuracy(remark)
+        tol = unit * float(sizes.max()) if unit > EPS else None
+        return cls(lags[: degree + 1], tol=tol, notes=[remark] if remark else [])
 
     @property
     def coefficients(self) -> Array:
@@ -124,31 +208,80 @@ def coefficients_of(p: ProductFilter) -> Coefficients:
     return p._p
 
 
-def _short_float_rounding(data: Any, p: Coefficients) -> float | None:
-    """One unit in the last place of the largest entry, if the data came as float32 or shorter."""
+def _roundoff(data: Any) -> float:
+    """The relative rounding of the shortest type of float in which the data came."""
     taps = data if isinstance(data, list | tuple) else [data]
     types = [tap.dtype for tap in taps if isinstance(tap, np.ndarray | np.generic)]
-    unit = max((float(np.finfo(t.name).eps) for t in types if t.kind in "fc"), default=0.0)
-    return unit * float(np.abs(p.values).max()) if unit > EPS else None
+    return max([EPS, *(float(np.finfo(t.name).eps) for t in types if t.kind in "fc")])
 
 
-def _with_hermitian_p0(p: Coefficients, tol: float) -> Coefficients:
-    """Refuse a P_0 that is not Hermitian, and remove what rounding has left of an asymmetry."""
-    p0 = p.values[0]
-    gap = np.abs(p0 - p0.conj().T)
-    channel = np.sqrt(np.abs(p0.diagonal()))
-    allowed = 2 * tol + _HERMITIAN_SLACK * np.outer(channel, channel)
-    if p.exact is not None and not tol:
-        with precision(_HERMITIAN_DIGITS + 20) as fine:
-            exact_p0 = fine.array(p.exact[0])
-            gap = np.abs(fine.to_float(exact_p0 - fine.adjoint(exact_p0)))
-        allowed = 10.0**-_HERMITIAN_DIGITS * np.abs(p0)
-    for row, column in np.argwhere(gap > allowed)[:1]:
+def _mirror(taps: Array, arithmetic: Arithmetic = FLOAT) -> Array:
+    return arithmetic.adjoint(taps[::-1])
+
+
+def _is_two_sided(values: Array) -> bool:
+    """Whether the taps mirror themselves. [P_0, ..., P_m] is far from it: |P_m| <= P_0 / 2."""
+    if len(values) % 2 == 0 or len(values) == 1:
+        return False
+    return FLOAT.norm(values / 2 - _mirror(values) / 2) < FLOAT.norm(values) * _ROUGHLY
+
+
+def mirror_defect(p: Coefficients) -> tuple[int, int, int] | None:
+    """Lag, row and column where [P_-m, ..., P_m] first fails P_-k = P_k* beyond its rounding."""
+    middle, gap = len(p.values) // 2, np.abs(p.values - _mirror(p.values))
+    channel = np.sqrt(np.abs(p.values[middle].diagonal()))
+    allowed = 2 * (p.tol or 0.0) + _ASYMMETRY * np.outer(channel, channel)
+    if p.is_exact and not p.tol:
+        with precision(_EQUAL_DIGITS + 20) as fine:
+            exact = fine.array(p.best)
+            gap = np.abs(fine.to_float(exact - _mirror(exact, fine)))
+        allowed = 10.0**-_EQUAL_DIGITS * np.abs(p.values)
+    return next(map(tuple, np.argwhere((gap > allowed)[middle:]).tolist()), None)
+
+
+def _one_sided(p: Coefficients, is_two_sided: bool, is_reversed: bool) -> Coefficients:
+    """[P_0, ..., P_m]. Refuses a P_-k that is not P_k*, and evens out what rounding has left."""
+    count = len(p.values) if is_two_sided else 1
+    taps, middle = p.values[:count], count // 2
+    gap = np.abs(taps - _mirror(taps))
+    if place := mirror_defect(Coefficients(taps, p.best[:count] if p.is_exact else None, p.tol)):
+        k, row, column = place
+        rule = f"P_-{k} must be the adjoint of P_{k}" if k else "P_0 must be Hermitian"
         raise InvalidFilterError(
-            f"P_0 must be Hermitian, but its entry ({row + 1},{column + 1}) differs from the "
-            f"conjugate of entry ({column + 1},{row + 1}) by {gap[row, column]:.3g}. Give the "
+            f"{rule}, but its entry ({row + 1},{column + 1}) differs from the conjugate of entry "
+            f"({column + 1},{row + 1}) by {gap[middle + k, row, column]:.3g}. Give the "
             "coefficients as [P_0, ..., P_m]; if they are rounded, say how coarsely with tol=."
         )
-    if not gap.any() or (p.is_exact and not tol):
+    if gap.any() and (p.tol or not p.is_exact):
+        data = np.concatenate([taps / 2 + _mirror(taps) / 2, p.values[count:]])
+    elif is_two_sided:
+        data = p.best
+    else:
         return p
-    return as_coefficients(np.concatenate([[(p0 + p0.conj().T) / 2], p.values[1:]]), "P")
+    return as_coefficients(data[middle :: -1 if is_reversed else 1], "P", tol=p.tol)
+
+
+def _lags(values: Array, count: int) -> Array:
+    """[P_0, ...] that interpolates a spectrum on `count` points, or its first half if P is real."""
+    if len(values) < count:
+        lags = np.fft.irfft(values.conj(), count, axis=0)
+    else:
+        lags = np.fft.fft(values, axis=0) / count
+    lags = lags[: count // 2 + 1]
+    if count % 2 == 0:
+        # The grid cannot tell the lags N/2 and -N/2 apart, so they share what it shows.
+        lags[-1] /= 2
+    return lags
+
+
+def _checked_spectrum(values: Any) -> Array:
+    spectrum = as_coefficients(values, "spectrum").values
+    channel = np.sqrt(np.abs(spectrum).max(axis=0).diagonal())
+    gap = np.abs(spectrum - FLOAT.adjoint(spectrum))
+    allowed = _ASYMMETRY / EPS * _roundoff(values) * np.outer(channel, channel)
+    for j, _, _ in np.argwhere(gap > allowed)[:1]:
+        raise InvalidFilterError(
+            f"A spectrum must be Hermitian, or real if it is scalar, but value {j} is off by "
+            f"{gap[j].max():.3g}. Give H(z) H(z)*, not H(z); cross-spectra go into r x r matrices."
+        )
+    return spectrum

@@ -15,12 +15,13 @@ from functools import cache, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
-from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
+from flint import acb, acb_mat, arb, arb_mat, fmpq
 from numpy.typing import NDArray
 
 from mwdesign.errors import NoClosedFormError
 from mwdesign.exact.numbers import ball, is_sympy, to_complex
 from mwdesign.exact.surd import Surd
+from mwdesign.exact.threads import working_bits
 
 Array: TypeAlias = NDArray[Any]
 EPS = float(np.finfo(float).eps)
@@ -224,9 +225,9 @@ class Precise(Arithmetic):
 
 @contextmanager
 def precision(digits: int) -> Iterator[Precise]:
-    """Work with this many decimal digits inside the block."""
+    """Work with this many decimal digits inside the block. Other threads wait at theirs."""
     bits = math.ceil(digits * math.log2(10))
-    with ctx.workprec(bits):
+    with working_bits(bits):
         yield Precise(bits)
 
 

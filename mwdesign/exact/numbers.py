@@ -7,10 +7,11 @@ import sys
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
 from mwdesign.errors import NoClosedFormError
 from mwdesign.exact.surd import I, Surd
+from mwdesign.exact.threads import working_bits
 
 #: A `Surd`, or a SymPy number without floats in it, such as cos(1) or 2**(1/3).
 Exact: TypeAlias = Any
@@ -62,13 +63,12 @@ def ball(number: Exact, bits: int) -> Any:
     if isinstance(number, Surd):
         return number.ball(bits)
     digits = math.ceil(bits * math.log10(2)) + 5
-    # A part that is zero in disguise comes back as a float without any correct bit.
-    parts = [
-        part if part.is_Float and part._prec > 1 else None
-        for part in number.evalf(digits, maxn=4 * digits).as_real_imag()
-    ]
-    with ctx.workprec(bits + 32):
-        real, imag = (arb(0) if part is None else arb(str(part)) for part in parts)
+    with working_bits(bits + 32):
+        # A part that is zero in disguise comes back as a float without any correct bit.
+        real, imag = (
+            arb(str(part)) if part.is_Float and part._prec > 1 else arb(0)
+            for part in number.evalf(digits, maxn=4 * digits).as_real_imag()
+        )
         return real if imag.is_zero() else acb(real, imag)
 
 
@@ -96,6 +96,6 @@ def equal(a: Exact, b: Exact) -> bool:
     if isinstance(a, Surd) and isinstance(b, Surd):
         return not a - b
     bits = 8 * (digits_written(a) + digits_written(b)) + 1000
-    with ctx.workprec(bits):
+    with working_bits(bits):
         first, second = ball(a, bits).mid(), ball(b, bits).mid()
         return bool(abs(first - second) <= abs(first) * arb(2) ** (16 - bits))

@@ -12,14 +12,15 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, lru_cache, total_ordering
+from functools import lru_cache, total_ordering
 from math import gcd, lcm
 from numbers import Rational
 from typing import Any
 
-from flint import acb, arb, ctx, fmpq, fmpz
+from flint import acb, arb, fmpq, fmpz
 
 from mwdesign.errors import NoClosedFormError
+from mwdesign.exact.threads import cached_property, working_bits
 
 #: Products of terms allowed in one multiplication: the guard against runaway expression swell.
 MAX_TERM_PRODUCTS = 100_000
@@ -298,7 +299,7 @@ class Surd:
         return fmpq(gcd(*(int(c.p) for c in values)), lcm(*(int(c.q) for c in values)))
 
     def _enclosure(self, bits: int) -> Any:
-        with ctx.workprec(bits):
+        with working_bits(bits):
             parts = [arb(0), arb(0)]
             for (n, nested), c in self.terms.items():
                 term = arb(c) * arb(abs(n)).sqrt()

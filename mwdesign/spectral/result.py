@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from mwdesign.core.coefficients import Coefficients, sympy_matrices
 from mwdesign.exact.arithmetic import Array, each
+from mwdesign.exact.threads import cached_property
 
 
 class UnitZero(NamedTuple):
