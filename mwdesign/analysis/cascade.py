@@ -13,7 +13,7 @@ import numpy as np
 from mwdesign.analysis.mask import SQRT2, Mask, integral, standardize
 from mwdesign.analysis.smoothness import sobolev as smoothness
 from mwdesign.analysis.sum_rules.order import SumRules, sum_rules, why_no_sum_rule
-from mwdesign.analysis.unit_intervals import cell_noise, cell_space, halving_matrices
+from mwdesign.analysis.unit_intervals import cell_space, cell_tolerance, halving_matrices
 from mwdesign.errors import ConvergenceError, InvalidArgumentError, warn_accuracy, whole_number
 from mwdesign.exact.arithmetic import Array
 
@@ -52,6 +52,13 @@ def cascade(
     return phi, psi, np.arange(phi.shape[1]) / 2**level
 
 
+def common_size(h: Array, dual: Array) -> float:
+    """What to divide both φ and φ̃ by, so that their shifts are biorthonormal up to a sign."""
+    masks = [standardize(each) for each in (h, dual)]
+    means = [mask.basis @ mean for mask in masks if (mean := integral(mask)) is not None]
+    return float(abs(np.vdot(*means)) ** 0.5 or 1.0) if len(means) == 2 else 1.0
+
+
 def _refined(taps: Array, offset: int, values: Array, spacing: int) -> Array:
     """√2 Σ_k taps_k f(2x - k - offset), from the values of f at `spacing` points per unit."""
     length = values.shape[1]
@@ -68,13 +75,13 @@ def _at_integers(mask: Mask, rules: SumRules, side: Side) -> Array:
     if mean is None or not rules.order:
         raise ConvergenceError(f"The cascade does not converge. {why_no_sum_rule(mask, rules)}")
     taps, r, _ = mask.h.shape
-    converges, near = smoothness.converges(rules), max(_ON_CIRCLE, cell_noise(mask))
+    converges, near = smoothness.converges(rules), max(_ON_CIRCLE, cell_tolerance(mask))
     space, halving = np.eye((taps - 1) * r), halving_matrices(mask.h)[side == "left"]
     others = smoothness.other_eigenvalues(halving)
     if converges and (np.abs(others) > 1 - near).any():
         # These may belong to values that φ never takes, as where a component ends with a jump
         # inside the mask. Leaving those out costs some accuracy, so it is done only now.
-        space, halvings = cell_space(mask.h, cell_noise(mask))
+        space, halvings = cell_space(mask.h, cell_tolerance(mask))
         halving = halvings[side == "left"]
         others = smoothness.other_eigenvalues(halving)
     if (np.abs(others - 1) < near).any():

@@ -1,4 +1,8 @@
-"""The coding gain of one level of an orthogonal bank, for a first-order Markov source."""
+"""The coding gain of one level of a bank, for a first-order Markov source.
+
+J. Katto and Y. Yasuda, "Performance evaluation of subband coding and optimization of its filter
+coefficients".
+"""
 
 from __future__ import annotations
 
@@ -7,21 +11,25 @@ import math
 import numpy as np
 
 from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.inverse import DualPair
 from mwdesign.numerics.polynomials import convolve, side_by_side
 
 #: The correlation of neighbouring samples: the value that the literature compares at.
 CORRELATION = 0.95
 
 
-def coding_gain(h: Array, g: Array, prefilter: Array) -> float:
-    """10 log10 of the arithmetic over the geometric mean of the two bands' variances.
+def coding_gain(synthesis: Array, analysis: Array, prefilter: DualPair) -> float:
+    """-10 log10 of the geometric mean of each band's variance times its squared synthesis norm.
 
-    A band's variance is the mean over its r components. Taking the 2r components one by one would
-    credit a multifilter with splitting each band again, and by an amount that depends on the
-    basis. `prefilter` holds the taps of an orthogonal prefilter.
+    Each side is an H on top of a G. Variances and norms are means over a band's r components.
+    Taking the 2r components one by one would make the figure depend on the basis.
     """
-    low, high = (band_variance(convolve(taps, prefilter)) for taps in (h, g))
-    return 10 * math.log10((low + high) / 2 / math.sqrt(low * high))
+    bands = np.hsplit(convolve(analysis, prefilter.taps), 2)
+    norms = [
+        np.linalg.norm(f) ** 2 / f.shape[1]
+        for f in np.hsplit(convolve(synthesis, prefilter.dual), 2)
+    ]
+    return -5 * math.log10(math.prod([*map(band_variance, bands), *norms]))
 
 
 def band_variance(taps: Array) -> float:

@@ -12,18 +12,20 @@ from numbers import Real
 
 import numpy as np
 
+from mwdesign.core.rounding import COARSEST_ROUNDING as COARSEST_ROUNDING
+from mwdesign.core.rounding import FLOAT_NOISE as FLOAT_NOISE
+from mwdesign.core.rounding import UNSEEN_ROUNDING, allowed_defect, visible_rounding
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, Array
 from mwdesign.numerics.polynomials import orthogonality_error, side_by_side
+from mwdesign.numerics.subspaces import null_space
 
 SQRT2 = math.sqrt(2)
 
-#: Change per coefficient that counts as rounding: covers tables of 8 digits, and float32.
-DEFAULT_TOLERANCE = 1e-7
-#: What a few hundred operations in float64 leave on coefficients of size one.
-FLOAT_NOISE = 1e-13
-#: Tables of 4 decimals, the coarsest in print, meet their identities to this accuracy.
-COARSEST_ROUNDING = 1e-3
+#: Change per coefficient that always counts as rounding: covers tables of 8 digits, and float32.
+DEFAULT_TOLERANCE = 10 * UNSEEN_ROUNDING
+#: A table with a coarser last place than this may be meant as it stands.
+_SHORT_DECIMALS = 2e-5
 
 #: Limits on a mask without its padding. At the limits, a full analysis takes some seconds.
 MAX_ROWS = 1024  # taps * r
@@ -43,7 +45,7 @@ _SCALING_STEPS = 200
 class Mask:
     """The mask `h` of the vector φ', where the caller's φ(x) is `basis` @ φ'(x - offset).
 
-    `scale` is the factor that gave the caller's taps the package's normalisation. `noise`
+    `scale` is the factor that gave the caller's taps the package's normalisation. `rounding`
     estimates the rounding errors in `h`; `tolerance` is how large they are allowed to be.
     """
 
@@ -52,7 +54,7 @@ class Mask:
     scale: float
     basis: Array
     orthogonal: bool
-    noise: float
+    rounding: float
     tolerance: float
 
     def rows(self, taps: Array) -> Array:
@@ -70,7 +72,7 @@ def standardize(h: Array, tol: float | None = None) -> Mask:
     if _VANISHING < (largest := np.abs(h).max()) < 1 / _EXTREME or largest > _EXTREME:
         scale = 2.0 ** -math.frexp(largest)[1]
         h = scale * h
-    unit = decimal_unit(h)
+    unit = 2 * visible_rounding(h)
     defect = orthogonality_error(h)
     if defect > COARSEST_ROUNDING:
         factor = _normalisation(h)
@@ -78,15 +80,25 @@ def standardize(h: Array, tol: float | None = None) -> Mask:
         h, basis = _equilibrated(factor * h)
         defect = orthogonality_error(h)
         condition, lost = float(np.linalg.cond(basis)), EPS * _row_condition(basis) ** 2
-    # Few decimals may as well be exact, as in 1/16, unless orthogonality shows them to be rounded.
-    if unit > DEFAULT_TOLERANCE / 4 and not FLOAT_NOISE < defect < 10 * unit:
+    if unit > _SHORT_DECIMALS and not _shows_rounding(h, defect, unit * condition):
         unit = 0.0
     rounding = min(max(unit * condition, lost), COARSEST_ROUNDING)
     tolerance = max(DEFAULT_TOLERANCE, rounding) if tol is None else max(float(tol), FLOAT_NOISE)
     rounding = rounding or tol or 0.0
     orthogonal = defect <= 10 * tolerance
-    noise = max(FLOAT_NOISE, min(rounding, tolerance), defect if orthogonal else 0.0)
-    return Mask(h, offset, scale, basis, orthogonal, noise, tolerance)
+    rounding = max(FLOAT_NOISE, min(rounding, tolerance), defect if orthogonal else 0.0)
+    return Mask(h, offset, scale, basis, orthogonal, rounding, tolerance)
+
+
+def _shows_rounding(h: Array, defect: float, unit: float) -> bool:
+    """Whether orthogonality or the first sum rule is missed by what the last place explains."""
+    explained = allowed_defect(unit / 2, h.shape)
+    return any(FLOAT_NOISE < miss <= explained for miss in (defect, _first_rule(h)[-1]))
+
+
+def tolerance_of(rounding: float) -> float:
+    """The change per coefficient to allow for. Errors can add up to a whole unit in a moment."""
+    return min(2 * rounding, COARSEST_ROUNDING)
 
 
 def trimmed(h: Array) -> tuple[Array, int]:
@@ -98,8 +110,7 @@ def trimmed(h: Array) -> tuple[Array, int]:
 def integrals(mask: Mask) -> Array:
     """Orthonormal rows that span the possible ∫φ': the eigenvectors of H(1)/√2 for 1."""
     symbol = mask.h.sum(axis=0) / SQRT2
-    _, sizes, vectors = np.linalg.svd(symbol - np.eye(len(symbol)))
-    return vectors[sizes <= mask.tolerance * mask.h.size].conj()
+    return null_space(symbol - np.eye(len(symbol)), mask.tolerance * mask.h.size).T
 
 
 def integral(mask: Mask) -> Array | None:
@@ -132,14 +143,6 @@ def check_tolerance(tol: object) -> None:
         raise InvalidArgumentError(
             f"tol must be None or a number from 0 to {COARSEST_ROUNDING}, not {tol!r}."
         )
-
-
-def decimal_unit(h: Array) -> float:
-    """10^-d if the coefficients end after d decimals, for d from 4 to 12, and otherwise zero."""
-    powers = 10.0 ** np.arange(3, 13)
-    shifted = powers[:, None] * h.ravel()
-    whole = (np.abs(shifted - shifted.round()) <= 4 * EPS * np.abs(shifted)).all(axis=1)
-    return 1 / float(powers[whole][0]) if whole[-1] and not whole[0] else 0.0
 
 
 def _normalisation(h: Array) -> float:

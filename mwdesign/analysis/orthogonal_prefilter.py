@@ -1,4 +1,4 @@
-"""An orthogonal prefilter for any orthogonal H.
+"""An orthogonal prefilter for any bank.
 
 A multifilter takes polynomials to zero detail only if they arrive as the vectors c_k = ∫ f φ(x-k).
 A prefilter makes such vectors from the groups g_k of r samples: c_k = Σ_j Q_j g_{k+j}.
@@ -8,35 +8,42 @@ import math
 
 import numpy as np
 
-from mwdesign.analysis.sum_rules.balanced import balancing_order
-from mwdesign.analysis.sum_rules.order import approximation_order, sum_rule_vectors
+from mwdesign.analysis.mask import standardize
+from mwdesign.analysis.sum_rules.balanced import balanced_rules
+from mwdesign.analysis.sum_rules.order import sum_rule_vectors, sum_rules
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.polynomials import convolve
+from mwdesign.numerics.subspaces import lanczos
 
 #: Each step halves the error of the position operator, so this many leave only rounding.
 _POSITION_STEPS = 56
-#: A direction this short is the noise of a table rounded to 8 digits. Positions are counted in
+#: A direction this short is the rounding of a table rounded to 8 digits. Positions are counted in
 #: vectors, so the scale is 1.
 _NO_DIRECTION = 1e-6
 #: Slopes this close differ by rounding, and are not worth two more taps.
 _SAME_SLOPE = 1e-14
 
 
-def orthogonal_prefilter(h: Array, dual: Array | None = None) -> Array:
+def orthogonal_prefilter(h: Array, dual: Array | None = None, tol: float | None = None) -> Array:
     """The taps Q_j, an odd number with j = 0 in the middle, of a paraunitary prefilter.
 
     It keeps approximation order min(order, 2). It is the identity where grouping the samples does
-    that already, so that a higher balancing order is kept too. `dual` is the H̃ of a biorthogonal bank.
+    that already, so that a higher balancing order is kept too. `dual` is the H̃ of a biorthogonal
+    bank.
     """
     r = h.shape[1]
-    order = min(approximation_order(h), 2) if r > 1 else 0
-    if order == 0 or balancing_order(h) >= order:
+    if r == 1:
         return np.eye(r)[None]
+    mask = standardize(h, tol)
+    order = min(sum_rules(mask).order, 2)
+    if balanced_rules(h, mask, order) >= order:
+        return np.eye(r)[None]
+    h, dual = mask.scale * h, mask.scale * h if dual is None else dual / mask.scale
 
     # The constant 1 has c_k = u, and the ramp x has c_k = k u + ramp.
     moments = np.conj(sum_rule_vectors(h, order))
     u, *ramp = moments / _signed_norm(moments[0])
-    vectors = _basis_by_degree(_position_operator(h, h if dual is None else dual), [u, *ramp])
+    vectors = _basis_by_degree(_position_operator(h, dual), [u, *ramp])
     places = np.arange(r) / r
     groups = _basis_by_degree(np.diag(places), [np.full(r, r**-0.5)])
 
@@ -66,19 +73,13 @@ def _position_operator(h: Array, dual: Array) -> Array:
 def _basis_by_degree(position: Array, first: list[Array]) -> Array:
     """Orthonormal columns that stand for polynomials of rising degree, starting from `first`.
 
-    Each is the one before times the position (Lanczos's process, which is stable where powers are
-    not). Unit vectors step in where that leads nowhere new.
+    Each is the one before times the position. Unit vectors step in where that leads nowhere new.
     """
-    r = len(position)
-    basis = first[0][:, None]
-    for degree in range(1, r):
-        for candidate in (*first[degree : degree + 1], position @ basis[:, -1], *np.eye(r)):
-            for _ in range(2):  # The second pass removes what rounding left of the first.
-                candidate = candidate - basis @ (basis.conj().T @ candidate)
-            if (length := np.linalg.norm(candidate)) > _NO_DIRECTION:
-                basis = np.column_stack([basis, candidate / length])
-                break
-    return basis
+
+    def following(basis: Array) -> list[Array]:
+        return [*first[basis.shape[1] :][:1], position @ basis[:, -1], *np.eye(len(position))]
+
+    return np.column_stack(list(lanczos(first[0], following, _NO_DIRECTION)))
 
 
 def _steepening(excess: float, r: int) -> Array:

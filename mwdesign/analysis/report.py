@@ -1,41 +1,20 @@
-"""Every figure of a bank in one report."""
+"""The report on a bank, and how it is printed."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from itertools import groupby
 from typing import Any, Generic, NamedTuple, TypeVar
 
-import numpy as np
-
 from mwdesign.analysis import table
-from mwdesign.analysis.coding_gain import CORRELATION, coding_gain
-from mwdesign.analysis.mask import (
-    COARSEST_ROUNDING,
-    Mask,
-    check_tolerance,
-    integral,
-    size_refusal,
-    standardize,
-)
-from mwdesign.analysis.orthogonal_prefilter import orthogonal_prefilter
-from mwdesign.analysis.smoothness.sobolev import Smoothness, assess
-from mwdesign.analysis.sum_rules.balanced import balanced_rules
-from mwdesign.analysis.sum_rules.order import sum_rules, why_no_sum_rule
-from mwdesign.analysis.support import Interval, supports
-from mwdesign.analysis.symmetry import Symmetry, mask_symmetries
-from mwdesign.exact.arithmetic import Array
-from mwdesign.numerics.polynomials import orthogonality_error
+from mwdesign.analysis.coding_gain import CORRELATION
+from mwdesign.analysis.support import Interval
+from mwdesign.analysis.symmetry import Symmetry
 
 T = TypeVar("T")
-
-#: An orthogonality error up to this size may be the rounding of a table to 8 digits.
-_ROUNDED = 1e-6
-#: taps² × r³ up to which a bank too large for the other figures still gets its error: a second.
-_MOST_PRODUCTS = 3e8
 
 
 class Components(NamedTuple, Generic[T]):
@@ -73,11 +52,24 @@ class Analysis:
         For each component ``(start, end)``, or None if it is zero.
     coding_gain : float
         In dB, of one level, for an AR(1) source with ρ = 0.95: the arithmetic over the geometric
-        mean of the variances of the two bands. NaN unless the bank is orthogonal.
+        mean of the variances of the two bands. A biorthogonal bank's variances are weighted
+        by the synthesis norms. NaN unless the bank reconstructs.
     coding_gain_prefilter : str or None
-        ``"orthogonal"`` for the transforms' default prefilter, ``"none"`` if none is needed.
+        ``"orthogonal"`` for the transforms' derived prefilter, ``"own"`` for one that the bank
+        carries, ``"none"`` if none is needed.
     notes : tuple of str
         What is wrong with the bank, or uncertain about a figure.
+    reconstruction_error : float
+        The largest violation of the conditions between the filters and their duals. Without a
+        dual, it is the orthogonality error.
+    reconstructs : bool
+        Whether the rounding of the bank explains that error.
+    riesz_bounds : (float, float) or None
+        The least and the largest ‖Σ c_k φ(x-k)‖² for Σ |c_k|² = 1. None if the cascade diverges.
+    level_bounds : (float, float) or None
+        The same for the signals that one level synthesises. None unless the bank reconstructs.
+    dual : Analysis or None
+        The figures of the side that analyses, for a biorthogonal bank.
     """
 
     name: str | None
@@ -94,6 +86,11 @@ class Analysis:
     coding_gain: float
     coding_gain_prefilter: str | None
     notes: tuple[str, ...]
+    reconstruction_error: float = math.nan
+    reconstructs: bool = True
+    riesz_bounds: tuple[float, float] | None = None
+    level_bounds: tuple[float, float] | None = None
+    dual: Analysis | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The attributes as plain data for JSON, with None in place of NaN and infinity."""
@@ -101,27 +98,42 @@ class Analysis:
 
     def rows(self) -> list[tuple[str, str]]:
         """The lines of the table, as pairs of label and text in ASCII."""
-        error = f"{self.orthogonality_error:.2g}"
-        if self.orthogonality_error > _ROUNDED:
-            error += " (not orthogonal)"
+        if self.dual is None:
+            label, error, fault = "Orthogonality", self.orthogonality_error, " (not orthogonal)"
+        else:
+            label, error, fault = "Reconstruction", self.reconstruction_error, " (not biorthogonal)"
+        text = f"{error:.2g}" + fault * (not self.reconstructs)
+        rows = [(f"{label} error", "not computed" if math.isnan(error) else text)]
         if self.approximation_order is None:
-            return [("Orthogonality error", error.replace("nan", "not computed"))]
-        sobolev, gain = "undefined", "undefined"
-        if not math.isnan(self.sobolev):
-            sobolev = f"{self.sobolev:.6f}" + " (lower bound)" * self.sobolev_is_lower_bound
+            return rows
+        gain = "undefined"
         if not math.isnan(self.coding_gain):
             gain = (
                 f"{self.coding_gain:.4f} dB (AR(1), rho = {CORRELATION}, two bands, one level; "
                 f"prefilter: {self.coding_gain_prefilter})"
             )
-        rows = [
-            ("Orthogonality error", error),
+        rows += [*self._function_rows(), ("Coding gain", gain)]
+        if self.dual is None:
+            return rows + self._shape_rows()
+        rows.append(("Riesz bounds of a level", _bounds_text(self.level_bounds)))
+        own, other = (
+            [("Riesz bounds of phi", _bounds_text(side.riesz_bounds)), *side._shape_rows()]
+            for side in (self, self.dual)
+        )
+        other = self.dual._function_rows() + other
+        return rows + own + [(f"Dual: {label}", text) for label, text in other]
+
+    def _function_rows(self) -> list[tuple[str, str]]:
+        sobolev = f"{self.sobolev:.6f}" + " (lower bound)" * self.sobolev_is_lower_bound
+        return [
             ("Approximation order", str(self.approximation_order)),
             ("Balancing order", str(self.balancing_order)),
-            ("Sobolev exponent", sobolev),
+            ("Sobolev exponent", "undefined" if math.isnan(self.sobolev) else sobolev),
             ("Cascade converges", "yes" if self.cascade_converges else "no"),
-            ("Coding gain", gain),
         ]
+
+    def _shape_rows(self) -> list[tuple[str, str]]:
+        rows = []
         for letter, shapes, spans in zip(
             Components._fields, self.symmetry, self.support, strict=True
         ):
@@ -140,99 +152,11 @@ class Analysis:
         return table.as_html(self._title(), self.rows(), self.notes)
 
 
-def analyze(h: Array, g: Array | None, name: str | None, tol: float | None) -> Analysis:
-    """Report on H and, if there is one, G, however broken they are."""
-    filters = (h,) if g is None else (h, g)
-    taps, r, _ = h.shape
-    check_tolerance(tol)
-    refusal = size_refusal(h)
-    too_long = refusal and taps**2 * r**3 > _MOST_PRODUCTS
-    error = math.nan if too_long else _orthogonality_error(filters, 1.0)
-    unknown = Analysis(
-        name=name,
-        multiplicity=r,
-        taps=taps,
-        orthogonality_error=error,
-        approximation_order=None,
-        balancing_order=None,
-        sobolev=math.nan,
-        sobolev_is_lower_bound=False,
-        cascade_converges=None,
-        symmetry=_components([], r),
-        support=_components([], r),
-        coding_gain=math.nan,
-        coding_gain_prefilter=None,
-        notes=(_not_orthogonal(filters, error),) if error > _ROUNDED else (),
-    )
-    if refusal:
-        return replace(unknown, notes=(*unknown.notes, refusal))
-    return _with_figures(unknown, filters, standardize(h, tol))
-
-
-def _with_figures(report: Analysis, filters: Sequence[Array], mask: Mask) -> Analysis:
-    h, r = filters[0], report.multiplicity
-    rules, notes = sum_rules(mask), list(report.notes)
-    symmetry, support = [], []
-    if integral(mask) is None:
-        smoothness = Smoothness(math.nan, False, False, (why_no_sum_rule(mask, rules),))
-    else:
-        smoothness = assess(mask, rules)
-        symmetry = [mask_symmetries(mask, taps) for taps in filters]
-        support = supports(mask, rules.order, *filters)
-        if mask.scale != 1:
-            notes.append(
-                f"The other figures are for the taps times {mask.scale:.6g}, which gives the sum "
-                "of H's taps the eigenvalue sqrt(2)."
-            )
-
-    if len(filters) == 1 and report.orthogonality_error <= _ROUNDED:
-        notes.append("H is analysed without a G, since complete(h) gives none.")
-
-    gain, prefilter = math.nan, None
-    if len(filters) == 2 and _orthogonality_error(filters, mask.scale) <= COARSEST_ROUNDING:
-        low, high = (mask.scale * taps for taps in filters)
-        taps = orthogonal_prefilter(low)
-        gain = coding_gain(low, high, taps)
-        prefilter = "none" if np.array_equal(taps, [np.eye(r)]) else "orthogonal"
-
-    return replace(
-        report,
-        approximation_order=rules.order,
-        balancing_order=balanced_rules(h, mask, rules.order),
-        sobolev=smoothness.exponent,
-        sobolev_is_lower_bound=smoothness.is_lower_bound,
-        cascade_converges=smoothness.converges,
-        symmetry=_components(symmetry, r),
-        support=_components(support, r),
-        coding_gain=gain,
-        coding_gain_prefilter=prefilter,
-        notes=(*notes, *smoothness.caveats),
-    )
-
-
-def _components(known: Sequence[tuple[T | None, ...]], r: int) -> Components[T | None]:
-    """The entries of φ and then of ψ as far as they are known, and None for the rest."""
-    return Components(*known, *[(None,) * r] * (2 - len(known)))
-
-
-def _orthogonality_error(filters: Sequence[Array], scale: float) -> float:
-    with np.errstate(over="ignore", invalid="ignore"):
-        error = orthogonality_error(*(scale * taps for taps in filters))
-    return math.inf if math.isnan(error) else error
-
-
-def _not_orthogonal(filters: Sequence[Array], error: float) -> str:
-    if len(filters) == 1:
-        return f"H is not orthogonal: its error is {error:.2g}. It is analysed without a G."
-    advice = "H alone is orthogonal, so complete(bank.h) gives a G that fits it."
-    if (alone := _orthogonality_error(filters[:1], 1.0)) > _ROUNDED:
-        advice = f"H alone is off by {alone:.2g}."
-    return f"The bank is not orthogonal: its error is {error:.2g}. {advice}"
-
-
 def _plain(value: Any) -> Any:
     if isinstance(value, Components | Symmetry):
         return {key: _plain(item) for key, item in value._asdict().items()}
+    if isinstance(value, Analysis):
+        return value.as_dict()
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
@@ -258,6 +182,10 @@ def _shape_text(shape: Symmetry | None) -> str:
     if shape is None:
         return "none"
     return f"{'symmetric' if shape.sign > 0 else 'antisymmetric'} about {_fraction(shape.centre)}"
+
+
+def _bounds_text(bounds: tuple[float, float] | None) -> str:
+    return "none" if bounds is None else "{:.4g} to {:.4g}".format(*bounds)
 
 
 def _interval_text(span: Interval | None) -> str:

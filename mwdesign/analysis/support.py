@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from mwdesign.analysis.mask import Mask, trimmed
-from mwdesign.analysis.unit_intervals import cell_matrices, cell_noise, cell_space
+from mwdesign.analysis.unit_intervals import cell_matrices, cell_space, cell_tolerance
 from mwdesign.exact.arithmetic import Array
 
 Interval = tuple[float, float]
@@ -29,7 +29,7 @@ def supports(mask: Mask, order: int, *filters: Array) -> list[tuple[Interval | N
     `order` is the approximation order of the mask.
     """
     taps, r, _ = mask.h.shape
-    noise = cell_noise(mask)
+    rounding = cell_tolerance(mask)
     # With all the rules that a mask can have, φ is piecewise polynomial, and so cannot end
     # within a piece. Alpert's wavelets of high degree merely fall below rounding there.
     steps = 0 if order == (taps - 1) * r else _MOST_STEPS
@@ -40,9 +40,9 @@ def supports(mask: Mask, order: int, *filters: Array) -> list[tuple[Interval | N
         bounds = [_pattern_ends(h, f) for f in rows]
         if r == 1 or taps == 1:
             return bounds  # Nothing cancels, and end taps count however small they are.
-        cells = cell_space(h, noise)
+        cells = cell_space(h, rounding)
         return [
-            np.minimum(bound, _ends(f, *cells, noise, steps))
+            np.minimum(bound, _ends(f, *cells, rounding, steps))
             for f, bound in zip(rows, bounds, strict=True)
         ]
 
@@ -68,26 +68,28 @@ def _pattern_ends(h: Array, rows: Array) -> Array:
     return (last_taps(rows) + ends).max(axis=1) / 2
 
 
-def _ends(rows: Array, space: Array, halvings: list[Array], noise: float, steps: int) -> Array:
+def _ends(rows: Array, space: Array, halvings: list[Array], rounding: float, steps: int) -> Array:
     """The right end of each component. Minus infinity stands for empty."""
     pieces = cell_matrices(rows, len(space) // rows.shape[1]) @ space
     ends = np.full(rows.shape[1], -np.inf)
     for i, component in enumerate(pieces.swapaxes(0, 1)):
         sizes = np.abs(component).max(axis=1, initial=0.0)
-        for last in np.flatnonzero(sizes > noise * sizes.max(initial=0.0))[-1:]:
-            ends[i] = (last + _bisected(component[last] / sizes.max(), halvings, noise, steps)) / 2
+        for last in np.flatnonzero(sizes > rounding * sizes.max(initial=0.0))[-1:]:
+            ends[i] = (
+                last + _bisected(component[last] / sizes.max(), halvings, rounding, steps)
+            ) / 2
     return ends
 
 
-def _bisected(row: Array, halvings: list[Array], noise: float, steps: int) -> float:
+def _bisected(row: Array, halvings: list[Array], rounding: float, steps: int) -> float:
     """The last point of [0, 1] near which `row` @ Φ(x) is not zero."""
-    low, width, most_noise = 0.0, 1.0, math.sqrt(noise)
+    low, width, most_rounding = 0.0, 1.0, math.sqrt(rounding)
     for _ in range(steps):
         size = float(np.linalg.norm(row))
-        if noise > most_noise * size:
+        if rounding > most_rounding * size:
             break
-        row, noise, width = row / size, noise / size, width / 2
-        later = bool(np.linalg.norm(row @ halvings[1]) > noise)
+        row, rounding, width = row / size, rounding / size, width / 2
+        later = bool(np.linalg.norm(row @ halvings[1]) > rounding)
         row, low = row @ halvings[later], low + later * width
     # True ends are fractions with small denominators.
     return next(end for n in count(1) if (end := math.floor((low + width) * n) / n) > low)

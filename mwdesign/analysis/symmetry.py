@@ -55,7 +55,7 @@ def mask_symmetries(mask: Mask, taps: Array) -> tuple[Symmetry | None, ...]:
             values = evaluate(mask.h / SQRT2, np.exp(-1j * omega / 2.0**level)) @ values
         values = (evaluate(mask.rows(rows), np.exp(-0.5j * omega)) @ values)[..., 0]
         values = values / np.abs(values).max(axis=(0, 1, 2))
-    tolerance = min(max(_SLACK * mask.noise, _LEAST_TOLERANCE), 10 * COARSEST_ROUNDING)
+    tolerance = min(max(_SLACK * mask.rounding, _LEAST_TOLERANCE), 10 * COARSEST_ROUNDING)
     shift = (mask.offset + offset) / 2
     return tuple(
         _symmetry(component, omega[0], shift, tolerance) for component in np.moveaxis(values, -1, 0)

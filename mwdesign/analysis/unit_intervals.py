@@ -6,14 +6,15 @@ import numpy as np
 
 from mwdesign.analysis.mask import SQRT2, Mask
 from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.subspaces import beyond, split_space
 
 #: Rounding in the taps shows in short products of them this many times larger, at most.
 _SLACK = 10.0
 
 
-def cell_noise(mask: Mask) -> float:
+def cell_tolerance(mask: Mask) -> float:
     """What counts as zero in products of a few of these matrices."""
-    return _SLACK * mask.noise
+    return _SLACK * mask.rounding
 
 
 def cell_matrices(h: Array, cells: int) -> Array:
@@ -34,17 +35,14 @@ def halving_matrices(h: Array) -> tuple[Array, Array]:
     return halves[0::2].reshape(size, size), halves[1::2].reshape(size, size)
 
 
-def cell_space(h: Array, noise: float) -> tuple[Array, list[Array]]:
+def cell_space(h: Array, rounding: float) -> tuple[Array, list[Array]]:
     """Orthonormal columns for the values that Φ(x) can take, and the halvings in those columns."""
     halvings = halving_matrices(h)
     # Start from the mean of Φ, which averaging the halvings leaves fixed, and close up under both.
     _, sizes, vectors = np.linalg.svd((halvings[0] + halvings[1]) / 2 - np.eye(len(halvings[0])))
-    space = new = vectors[sizes <= sizes.min(initial=1.0) + noise].conj().T
+    space = new = vectors[sizes <= sizes.min(initial=1.0) + rounding].conj().T
     while new.size and space.shape[1] < len(space):
-        images = np.hstack([halving @ new for halving in halvings])
-        for _ in range(2):  # The second pass removes what rounding left of the first.
-            images = images - space @ (space.conj().T @ images)
-        vectors, sizes, _ = np.linalg.svd(images, full_matrices=False)
-        new = vectors[:, sizes > noise]
+        images = beyond(space, np.hstack([halving @ new for halving in halvings]))
+        new = split_space(images.conj().T, rounding)[0]
         space = np.hstack([space, new])
     return space, [space.conj().T @ halving @ space for halving in halvings]

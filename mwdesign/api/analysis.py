@@ -7,14 +7,24 @@ from typing import Any
 import numpy as np
 
 from mwdesign.analysis import cascade as dyadic
-from mwdesign.analysis import report
-from mwdesign.analysis.mask import integral, size_refusal, standardize
+from mwdesign.analysis import figures, report
+from mwdesign.analysis.mask import (
+    Mask,
+    check_tolerance,
+    integral,
+    size_refusal,
+    standardize,
+    tolerance_of,
+)
 from mwdesign.analysis.smoothness.sobolev import assess
 from mwdesign.analysis.sum_rules.order import misses_narrowly, sum_rules, why_no_sum_rule
 from mwdesign.api.coercion import as_bank, as_lowpass, given_bank
+from mwdesign.construct.restoration import restored_bank, restored_lowpass
+from mwdesign.core.bank import FilterBank, changed, has_dual, lowpass
 from mwdesign.core.coefficients import Coefficients
 from mwdesign.errors import ConvergenceError, InvalidFilterError, warn_accuracy
 from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import padded
 
 
 def approximation_order(bank: Any, *, tol: float | None = None) -> int:
@@ -29,14 +39,14 @@ def approximation_order(bank: Any, *, tol: float | None = None) -> int:
         A bank, or its H alone. H need not be orthogonal, and may be off by a power of √2, as
         masks that sum to 1 or 2 are.
     tol : float, optional
-        The change per coefficient that counts as rounding, at most 1e-3. The default is 1e-7,
-        or more for an orthogonal table that visibly ends after 4 to 7 decimals. Exact data that
-        meet the first rule, and are no decimal table, get no such allowance.
+        How far each entry may lie from its true value, at most 1e-3. By default that is the bank's
+        own `tol`, or what its digits show, and otherwise 1e-7. Exact data that meet the first
+        rule, and are no decimal table, get no such allowance.
 
     Warns
     -----
     AccuracyWarning
-        If the rounding of H leaves the order in doubt.
+        If the rounding of H leaves the order uncertain.
 
     Examples
     --------
@@ -45,10 +55,9 @@ def approximation_order(bank: Any, *, tol: float | None = None) -> int:
     >>> approximation_order([1, 4, 6, 4, 1])  # the cubic B-spline
     4
     """
-    h = as_lowpass(bank)
-    rules = sum_rules(standardize(h.values, _tolerance(h, tol)))
-    if rules.doubt:
-        warn_accuracy(rules.doubt)
+    rules = sum_rules(_mask(bank, tol))
+    if rules.caveat:
+        warn_accuracy(rules.caveat)
     return rules.order
 
 
@@ -67,7 +76,7 @@ def sobolev(bank: Any, *, tol: float | None = None) -> float:
     -----
     AccuracyWarning
         If the figure is only a lower bound, because the shifts of φ are not stable or the cascade
-        does not converge, or if rounding leaves it in doubt.
+        does not converge, or if rounding leaves it uncertain.
 
     Raises
     ------
@@ -81,8 +90,7 @@ def sobolev(bank: Any, *, tol: float | None = None) -> float:
     >>> round(sobolev([1 / 4, 1 / 2, 1 / 4]), 6)  # the hat function
     1.5
     """
-    h = as_lowpass(bank)
-    mask = standardize(h.values, _tolerance(h, tol))
+    mask = _mask(bank, tol)
     rules = sum_rules(mask)
     if not rules.order and integral(mask) is None:
         raise InvalidFilterError(why_no_sum_rule(mask, rules))
@@ -105,7 +113,7 @@ def analyze(bank: Any, *, tol: float | None = None) -> report.Analysis:
     Returns
     -------
     Analysis
-        It prints as a table. Faults and doubts are in its `notes`; nothing is warned of. A bank
+        It prints as a table. Faults and caveats are in its `notes`; nothing is warned of. A bank
         past the limits of size gets only its orthogonality error.
 
     Examples
@@ -118,7 +126,10 @@ def analyze(bank: Any, *, tol: float | None = None) -> report.Analysis:
     >>> report.symmetry.psi[1]
     Symmetry(centre=1.0, sign=-1)
     """
-    return report.analyze(*_filters(bank), _tolerance(as_lowpass(bank), tol))
+    if (banks := _banks(bank, tol)) is None:
+        h = as_lowpass(bank).with_tol(tol)
+        return figures.analyze_mask(h, _tolerance(h))
+    return figures.analyze_bank(*banks, _tolerance(lowpass(banks[1])))
 
 
 def cascade(
@@ -128,6 +139,7 @@ def cascade(
 
     They are true values, not approximations that improve with the level. ∫φ is a unit vector
     whose first nonzero entry is positive, which makes the φ of an orthogonal bank orthonormal.
+    The two sides of a biorthogonal bank share a further factor, so that ∫φ̃* ∫φ has modulus 1.
 
     Parameters
     ----------
@@ -162,28 +174,53 @@ def cascade(
     >>> x.tolist(), psi.round(12).tolist()
     ([0.0, 0.5, 1.0], [[1.0, -1.0, 0.0]])
     """
-    h, g, _ = _filters(bank)
-    phi, psi, x = dyadic.cascade(h, h if g is None else g, level, side, tol)
-    return phi, np.full(phi.shape, np.nan) if g is None else psi, x
+    if (banks := _banks(bank, tol)) is None:
+        h = as_lowpass(bank).with_tol(tol)
+        phi, _, x = dyadic.cascade(h.values, h.values, level, side, _tolerance(h))
+        return phi, np.full(phi.shape, np.nan), x
+    own = banks[1]
+    phi, psi, x = dyadic.cascade(own.h, own.g, level, side, _tolerance(lowpass(own)))
+    size = dyadic.common_size(own.h, own.dual.h) if has_dual(own) else 1.0
+    return phi / size, psi / size, x
 
 
-def _tolerance(h: Coefficients, tol: float | None) -> float | None:
-    """The caller's `tol`, or else zero if the default would forgive exact data a true miss."""
-    if tol is None and h.is_exact and not size_refusal(h.values) and misses_narrowly(h.values):
-        return 0.0
-    return tol
-
-
-def _filters(source: Any) -> tuple[Array, Array | None, str | None]:
-    """H, G and the name. G is None for a plain H that cannot be completed."""
+def _mask(source: Any, tol: float | None) -> Mask:
+    """The H that a source stands for, without the cost of a G."""
+    check_tolerance(tol)
     if (bank := given_bank(source)) is not None:
-        return bank.h, bank.g, bank.name
-    h = as_lowpass(source).values
-    if size_refusal(h):
-        return h, None, None
-    scale = standardize(h).scale
+        h = lowpass(restored_bank(_with_tol(bank, tol), coarse_only=True))
+    else:
+        h = restored_lowpass(as_lowpass(source).with_tol(tol))[0]
+    return standardize(h.values, _tolerance(h))
+
+
+def _banks(source: Any, tol: float | None) -> tuple[FilterBank, FilterBank] | None:
+    """The bank as given and as restored. None for a plain H that cannot be completed."""
+    check_tolerance(tol)
+    if (bank := given_bank(source)) is not None:
+        bank = _with_tol(bank, tol)
+        return bank, restored_bank(bank, coarse_only=True)
+    h = as_lowpass(source).with_tol(tol)
+    if size_refusal(h.values):
+        return None
+    scale = standardize(h.values).scale
     try:
-        bank = as_bank(source if scale == 1 else scale * h)
+        bank = as_bank(h if scale == 1 else Coefficients(scale * h.values, tol=tol and scale * tol))
     except (InvalidFilterError, ConvergenceError):
-        return h, None, None
-    return bank.h / scale, bank.g / scale, None
+        return None
+    if not np.array_equal(bank.h[: len(h.values)], scale * h.values):
+        table = padded(h.values, 0, bank.taps - len(h.values))
+        return FilterBank(table, bank.g / scale), bank
+    bank = bank if scale == 1 else FilterBank(bank.h / scale, bank.g / scale, tol=tol)
+    return bank, bank
+
+
+def _with_tol(bank: FilterBank, tol: float | None) -> FilterBank:
+    return bank if tol is None else changed(bank, tol=tol)
+
+
+def _tolerance(h: Coefficients) -> float | None:
+    """What the stated rounding allows, or zero if the default would forgive exact data a miss."""
+    if h.tol is not None:
+        return tolerance_of(h.tol)
+    return 0.0 if h.is_exact and not size_refusal(h.values) and misses_narrowly(h.values) else None

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from mwdesign.api.coercion import as_bank
 from mwdesign.construct import balancing
+from mwdesign.construct.restoration import restored_bank
 from mwdesign.core.bank import FilterBank
 from mwdesign.errors import InvalidArgumentError
 
@@ -127,7 +128,7 @@ def balance(bank: Any) -> FilterBank:
     [3*sqrt(2)/8,   sqrt(2)/8],
     [  sqrt(2)/8, 3*sqrt(2)/8]])
     """
-    return balancing.balance(as_bank(bank))
+    return balancing.balance(restored_bank(as_bank(bank), coarse_only=True))
 
 
 def _show_progress(done: int, total: int, best: FilterBank | None) -> None:

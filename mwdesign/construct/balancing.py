@@ -18,8 +18,8 @@ import numpy as np
 from mwdesign.analysis.sum_rules.balanced import balancing_order
 from mwdesign.analysis.sum_rules.order import approximation_order
 from mwdesign.construct.completion.vanishing_moments import polynomial_moments
-from mwdesign.construct.completion.wavelets import FULL_ACCURACY, MAX_DEFECT
-from mwdesign.core.bank import FilterBank, highpass, lowpass
+from mwdesign.core.bank import FilterBank, allowed_error, has_dual, highpass, lowpass
+from mwdesign.core.rounding import FULL_ACCURACY
 from mwdesign.errors import InvalidFilterError, NoClosedFormError
 from mwdesign.exact.arithmetic import EXACT, FLOAT, Arithmetic, Array
 from mwdesign.exact.surd import bounded_effort
@@ -35,11 +35,10 @@ _GROWTH = 1000
 def balance(bank: FilterBank) -> FilterBank:
     """The bank of Qφ and the same ψ, for the unitary Q that gives the highest balancing order."""
     defect = orthogonality_error(bank.h)
-    if defect > MAX_DEFECT:
-        raise InvalidFilterError(
-            f"Only an orthogonal bank can be balanced, and this H is off by {defect:.2g}. Check "
-            "the table and its normalisation."
-        )
+    if defect > allowed_error(bank) or has_dual(bank):
+        cause = f"this H is off by {defect:.2g}. Check the table and its normalisation"
+        cause = "this one has a dual" if has_dual(bank) else cause
+        raise InvalidFilterError(f"Only an orthogonal bank can be balanced, and {cause}.")
     if not approximation_order(bank.h):
         raise InvalidFilterError(
             "This bank has approximation order 0: it passes constants in no basis, so it cannot be "
@@ -62,9 +61,12 @@ def balance(bank: FilterBank) -> FilterBank:
             h, g = closed_forms
         else:
             notes.append("No closed form of the balanced bank was found, so it is given in floats.")
+    prefilter = bank.prefilter
+    if prefilter is not None:  # It turns with the basis, so that the details stay as they are.
+        prefilter = balancing_basis(bank.h, FLOAT, max(defect, FULL_ACCURACY)) @ prefilter
     name = bank.name and f"{bank.name}-balanced"
     reference = bank.reference and f"Balanced form of: {bank.reference}"
-    return FilterBank(h, g, name=name, reference=reference, notes=notes)
+    return FilterBank(h, g, name=name, prefilter=prefilter, reference=reference, notes=notes)
 
 
 def _rotated_exactly(bank: FilterBank) -> tuple[Array, Array] | None:

@@ -8,16 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mwdesign.analysis.mask import decimal_unit
 from mwdesign.analysis.sum_rules.order import approximation_order
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.core.rounding import visible_rounding
 from mwdesign.errors import ConvergenceError, InvalidFilterError
 
 Designer = Callable[[ProductFilter], FilterBank]
-
-#: Numbers with fewer decimals than this unit has may well be meant as they stand.
-_COARSEST_UNIT = 1e-6
 
 
 def with_visible_rounding(design: Designer, p: ProductFilter) -> FilterBank:
@@ -38,11 +35,9 @@ def _visible_rounding(p: ProductFilter) -> float:
     """Half a unit in the last decimal of a table, and zero for any other data."""
     if p.tol is not None or coefficients_of(p).is_exact:
         return 0.0
-    if not (unit := decimal_unit(p.coefficients)):
-        return 0.0
     # One long number among short ones, as in [1, 0.500001], is no sign of a table.
-    long = [decimal_unit(x) for x in np.unique(p.coefficients)[:, None]]
-    return unit / 2 if sum(0 < own <= _COARSEST_UNIT for own in long) > 1 else 0.0
+    long = [visible_rounding(x) for x in np.unique(np.abs(p.coefficients))[:, None]]
+    return coefficients_of(p).rounding if np.count_nonzero(long) > 1 else 0.0
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from mwdesign.construct.completion.wavelets import FULL_ACCURACY, complete
+from mwdesign.construct.completion.wavelets import complete
 from mwdesign.construct.factor.candidates import SLACK, Candidate
 from mwdesign.construct.factor.halfband import halfband
 from mwdesign.construct.factor.last_digits import closed_form, polished, sharpened
@@ -18,6 +18,7 @@ from mwdesign.construct.pasted import with_visible_rounding
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.core.coefficients import as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.core.rounding import FULL_ACCURACY
 from mwdesign.errors import (
     AccuracyWarning,
     ConvergenceError,

@@ -1,90 +1,206 @@
-"""Restoring the digits that a printed H has lost, so that it can be completed."""
+"""Restoring the digits that a printed table has lost.
+
+Orthogonality alone would leave the sum rules broken at the size of the rounding, and with them the
+approximation order. So the rules that a table meets within its rounding are imposed as well.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from mwdesign.analysis.mask import COARSEST_ROUNDING, standardize
-from mwdesign.analysis.sum_rules.order import sum_rule_vectors, sum_rules
-from mwdesign.core.bank import FilterBank
-from mwdesign.exact.arithmetic import Array
-from mwdesign.numerics.gauss_newton import orthonormality, solve
-from mwdesign.numerics.polynomials import orthogonality_error
+from mwdesign.analysis.mask import SQRT2, size_refusal, standardize, tolerance_of
+from mwdesign.analysis.sum_rules.equations import SumRuleEquations
+from mwdesign.analysis.sum_rules.moments import discrete_polynomials
+from mwdesign.analysis.sum_rules.order import sum_rules
+from mwdesign.core.bank import FilterBank, changed, filters_of
+from mwdesign.core.coefficients import Coefficients, as_coefficients
+from mwdesign.core.rounding import FULL_ACCURACY, UNSEEN_ROUNDING, allowed_defect
+from mwdesign.exact.arithmetic import FLOAT, Array
+from mwdesign.numerics.gauss_newton import biorthogonality, orthonormality, solve
+from mwdesign.numerics.polynomials import biorthogonality_error
 
-#: What float64 and fifteen digits leave of orthogonality. Such a table needs no repair.
-_FULL_PRECISION = 1e-14
-#: A defect or a correction up to this multiple of a row's rounding is still explained by it.
-_REACH = 10.0
-#: Coefficients and sum rules that are solved for in about a second.
-_MAX_UNKNOWNS = 600
+#: Takes a batch of filters and one of further unknowns, and returns what has to vanish.
+_Rules = Callable[[Array, Array], list[Array]]
 
 
-def restored(h: Array, tol: float) -> tuple[Array, int] | None:
-    """The orthogonal H that was rounded to `h` and its order, or None if there is no clear one.
+class Restored(NamedTuple):
+    """One filter, or one and its dual, with what was done to them."""
 
-    Orthogonality alone would leave the sum rules broken at the size of the rounding, and with
-    them the approximation order. So the rules that `h` meets up to `tol` are imposed as well.
+    filters: list[Array]
+    notes: tuple[str, ...]
+
+
+def restored_bank(bank: FilterBank, *, coarse_only: bool = False) -> FilterBank:
+    """The bank that a rounded table stands for, with a note. Any other bank is returned as it is.
+
+    With `coarse_only`, so is a table of eight digits or more.
     """
+    filters = filters_of(bank)
+    rounding = max(each.rounding for each in filters)
+    if rounding <= UNSEEN_ROUNDING * coarse_only or not (found := _bank(filters, rounding)):
+        return bank
+    low, high = zip(*(np.hsplit(pair, 2) for pair in found.filters), strict=True)
+    dual = (low[1], high[1]) if len(low) > 1 else None
+    return changed(bank, h=low[0], g=high[0], dual=dual, notes=(*bank.notes, *found.notes))
+
+
+def restored_lowpass(h: Coefficients) -> tuple[Coefficients, tuple[str, ...]]:
+    """The orthogonal H that a table of under eight digits stands for, or else H, and the notes."""
+    if h.rounding > UNSEEN_ROUNDING and (found := restored_masks(h)):
+        return as_coefficients(found.filters[0], "H"), found.notes
+    return h, ()
+
+
+def restored_masks(*masks: Coefficients) -> Restored | None:
+    """The orthogonal H, or the H and its dual, that rounding has made these of, if there is one."""
+    rounding = max(each.rounding for each in masks)
+    given = [each.values for each in masks]
+    if not rounding or (scales := _scales(given, given, rounding)) is None:
+        return None
+    scaled = [scale * h for scale, h in zip(scales, given, strict=True)]
+    found, orders = _with_sum_rules(scaled, rounding * max(scales))
+    return Restored(found, _notes(scales, scaled, found, orders)) if found else None
+
+
+@lru_cache(maxsize=32)
+def _bank(filters: tuple[Coefficients, ...], rounding: float) -> Restored | None:
+    """H on top of G for each side. The transforms ask for the same table again and again."""
+    values = [each.values for each in filters]
+    given = [np.hstack(values[n : n + 2]) for n in range(0, len(values), 2)]
+    if (scales := _scales(values[::2], given, rounding)) is None:
+        return None
+    scaled = [scale * pair for scale, pair in zip(scales, given, strict=True)]
+    rounding *= max(scales)
+    low, high = zip(*(np.hsplit(pair, 2) for pair in scaled), strict=True)
+    masks, orders = _with_sum_rules(low, rounding)
+    if not masks:
+        return None
+
+    def fit(wavelets: Sequence[Array], _: Sequence[Array]) -> list[Array]:
+        pairs = zip(masks, wavelets, strict=True)
+        return _duality([np.concatenate([np.broadcast_to(h, g.shape), g], 2) for h, g in pairs])
+
+    # Any G would fit, so it may move as far as the masks make it.
+    reach = 10 * max(_distance(low, masks), allowed_defect(rounding, low[0].shape))
+    if not (wavelets := _nearest(fit, high, [], reach)):
+        return None
+    found = [np.hstack(pair) for pair in zip(masks, wavelets, strict=True)]
+    return Restored(found, _notes(scales, scaled, found, orders))
+
+
+def _scales(
+    masks: Sequence[Array], filters: Sequence[Array], rounding: float
+) -> list[float] | None:
+    """The powers of √2 after which the filters are off by just their rounding, if there are any."""
+
+    def defect(scales: Sequence[float]) -> float:
+        return biorthogonality_error(scales[0] * filters[0], scales[-1] * filters[-1])
+
+    if any(map(size_refusal, masks)) or defect([1.0]) <= FULL_ACCURACY:
+        return None
+    scales = [1.0] * len(masks)
+    if defect(scales) > allowed_defect(rounding, masks[0].shape):
+        scales = [standardize(h).scale for h in masks]
+    size = max(1.0, *(s * FLOAT.norm(f) for s, f in zip(scales, filters, strict=True)))
+    explained = size * allowed_defect(rounding * max(scales), masks[0].shape)
+    return scales if FULL_ACCURACY < defect(scales) <= explained else None
+
+
+def _with_sum_rules(masks: Sequence[Array], rounding: float) -> tuple[list[Array], str]:
+    """Masks that are dual to each other, and their orders in words. No masks if there are none."""
+    standard = [standardize(h, tolerance_of(rounding)) for h in masks]
+    counts = [sum_rules(mask) for mask in standard]
+    reach = allowed_defect(rounding, masks[0].shape)
+    # Few digits can fake a rule. Together with orthogonality, it then leads too far away.
+    for fewer in (0, 1, 2, max(count.order for count in counts)):
+        orders = [max(count.order - fewer, 0) for count in counts]
+        sides = [_rules(h, m.scale, p) for h, m, p in zip(masks, standard, orders, strict=True)]
+
+        def equations(
+            filters: Sequence[Array],
+            series: Sequence[Array],
+            sides: Sequence[tuple[_Rules, Array]] = sides,
+        ) -> list[Array]:
+            each = zip(sides, filters, series, strict=True)
+            return [*_duality(filters), *(e for (rules, _), f, w in each for e in rules(f, w))]
+
+        if found := _nearest(equations, masks, [start for _, start in sides], reach):
+            text = " and ".join(map(str, orders))
+            if fewer or any(count.caveat for count in counts):
+                text += " (which is uncertain: give more digits)"
+            return found, text
+    return [], ""
+
+
+def _rules(h: Array, scale: float, order: int) -> tuple[_Rules, Array]:
+    """The sum rules of `scale` times a mask near h, and a start for their own unknowns."""
     taps, r, _ = h.shape
-    explained = _REACH * tol * math.sqrt(taps * r)
-    if h.size > _MAX_UNKNOWNS or not _FULL_PRECISION < orthogonality_error(h) <= explained:
-        return None
-    count = sum_rules(standardize(h, min(explained, COARSEST_ROUNDING)))
-    if count.doubt:
-        return None
-    order = count.order
-    y = sum_rule_vectors(h, order).astype(h.dtype)
-    rules = _rule_weights(taps, order)
-    for start, spread in _parametrizations(h):
-
-        def equations(x: Array, y: Array, spread: Array = spread) -> list[Array]:
-            f = (x @ spread).reshape(len(x), *h.shape)
-            return [orthonormality(f), _rule_defects(f, y, *rules)]
-
-        (x, _), residual = solve(equations, start, y)
-        found = (x @ spread).reshape(h.shape)
-        if residual <= _FULL_PRECISION and np.abs(found - h).max() <= explained:
-            return found, order
-    return None
+    if not order:
+        return lambda f, w: [], np.zeros(1)
+    if r > 1:
+        rules = SumRuleEquations(taps, order)
+        return lambda f, w: rules(scale * f, w), rules.fitted(scale * h)
+    moments = np.array([*islice(discrete_polynomials(np.ones(taps)), order)]).T
+    moments *= (-1.0) ** np.arange(taps)[:, None]
+    return lambda f, w: [f[..., 0, 0] @ moments, scale * f.sum(axis=1) - SQRT2], np.zeros(1)
 
 
-def _parametrizations(h: Array) -> list[tuple[Array, Array]]:
-    """Unknowns x and a matrix with h = x @ matrix, the most faithful choice first.
+def _duality(filters: Sequence[Array]) -> list[Array]:
+    return [orthonormality(*filters) if len(filters) == 1 else biorthogonality(*filters)]
+
+
+def _nearest(
+    equations: Callable[[Sequence[Array], Sequence[Array]], list[Array]],
+    filters: Sequence[Array],
+    others: Sequence[Array],
+    reach: float,
+) -> list[Array]:
+    """Filters within reach of these that meet the equations, or none.
 
     Zeros and entries of equal size show a table's supports and symmetries, so they are kept if
     they can be.
     """
-    flat = h.ravel()
-    free = (flat, np.eye(h.size))
-    if np.iscomplexobj(h):
-        return [free]
-    sizes = np.unique(np.abs(flat[flat != 0]))
-    return [(sizes, np.sign(flat) * (np.abs(flat) == sizes[:, None])), free]
+    given = np.array(filters, dtype=np.result_type(*filters))
+    sizes, places = np.unique(np.abs(given), return_inverse=True)
+    tied = sizes, places.reshape(given.shape), np.sign(given.real)
+    free = given.ravel(), np.arange(given.size).reshape(given.shape), np.ones(given.shape)
+    size = max(1.0, FLOAT.norm(given)) ** 2
+    for start, index, signs in [free] if np.iscomplexobj(given) else [tied, free]:
+
+        def of_unknowns(
+            x: Array, *rest: Array, index: Array = index, signs: Array = signs
+        ) -> list[Array]:
+            return equations(list((x[:, index] * signs).swapaxes(0, 1)), rest)
+
+        (x, *_), residual = solve(of_unknowns, start, *others)
+        found = list(x[index] * signs + 0.0)
+        if residual <= size * FULL_ACCURACY and _distance(filters, found) <= reach:
+            return found
+    return []
 
 
-def _rule_weights(taps: int, order: int) -> tuple[Array, Array]:
-    """The weights of y_j H_l and of y_j in √2 Σ_k u_n(k) H_(m-2k) = 2^-n u_n(m), for two m.
-
-    Here u_n(k) = Σ_j C(n, j) k^(n-j) y_j are the coefficients of x^n. Each rule is scaled to
-    weights of size 1.
-    """
-    left, right = np.zeros((order, 2, order, taps)), np.zeros((order, 2, order))
-    for n, m, j in np.ndindex(order, 2, order):
-        if j <= n:
-            shifts = (m - np.arange(m, taps, 2)) / 2
-            left[n, m, j, m::2] = math.sqrt(2) * math.comb(n, j) * shifts ** (n - j)
-            right[n, m, j] = 2.0**-n * math.comb(n, j) * m ** (n - j)
-    scale = np.abs(left).max(axis=(1, 2, 3), initial=1)
-    return left / scale[:, None, None, None], right / scale[:, None, None]
+def _distance(before: Sequence[Array], after: Sequence[Array]) -> float:
+    return float(FLOAT.norm(np.subtract(before, after)))
 
 
-def _rule_defects(f: Array, y: Array, left: Array, right: Array) -> Array:
-    products = np.einsum("bjr,blrs->bjls", y, f)
-    return np.einsum("nmjl,bjls->bnms", left, products) - np.einsum("nmj,bjs->bnms", right, y)
-
-
-def restored_bank(bank: FilterBank) -> FilterBank:
-    """The bank that a rounded table stands for, with a note if it was moved."""
-    return bank
+def _notes(
+    scales: Sequence[float], before: Sequence[Array], after: Sequence[Array], orders: str
+) -> tuple[str, ...]:
+    kind = "orthogonal" if len(before) == 1 else "biorthogonal"
+    note = (
+        f"The rounded table was moved by up to {_distance(before, after):.2g}, to make it {kind} "
+        f"with approximation order {orders}."
+    )
+    if all(math.isclose(scale, 1) for scale in scales):
+        return (note,)
+    factors = " and ".join(f"{scale:.6g}" for scale in scales)
+    return (
+        f"The table was rescaled by {factors}, so that the sum of H has the eigenvalue sqrt(2).",
+        note,
+    )

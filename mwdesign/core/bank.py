@@ -178,6 +178,11 @@ def highpass(bank: FilterBank) -> Coefficients:
     return bank._g
 
 
+def filters_of(bank: FilterBank) -> tuple[Coefficients, ...]:
+    """H and G, and then their duals if those differ from them."""
+    return (bank._h, bank._g, *(bank._dual or ()))
+
+
 def has_dual(bank: FilterBank) -> bool:
     """Whether the bank analyses with other filters than it synthesises with."""
     return bank._dual is not None
@@ -199,8 +204,7 @@ def reconstruction_error(bank: FilterBank) -> float:
 
 def allowed_error(bank: FilterBank) -> float:
     """The largest `reconstruction_error` that the bank's rounding explains."""
-    filters = (bank._h, bank._g, *(bank._dual or ()))
-    return allowed_defect(max(each.rounding for each in filters), bank.h.shape)
+    return allowed_defect(max(each.rounding for each in filters_of(bank)), bank.h.shape)
 
 
 def as_prefilter(prefilter: Any, r: int) -> Coefficients:

@@ -12,6 +12,8 @@ from mwdesign.exact.arithmetic import EPS, Array
 
 #: What a few hundred operations in float64 leave on coefficients of size one.
 FLOAT_NOISE = 1e-13
+#: The residual of an identity that holds as nearly as float64 lets it.
+FULL_ACCURACY = 1e-14
 #: Tables of four digits, the coarsest in print, meet their identities to this accuracy.
 COARSEST_ROUNDING = 1e-3
 
@@ -61,17 +63,25 @@ def visible_rounding(values: Array) -> float:
     sizes = sizes[sizes > max(EPS * sizes.max(), np.finfo(float).tiny / EPS**2)]
     if not len(sizes) or sizes.max() > np.finfo(np.float32).max:
         return 0.0
+    if any(_is_dyadic(scale * sizes) for scale in _NORMALISATIONS[:2]):
+        return 0.0
     readings = [(*_last_place(scale * sizes), scale) for scale in _NORMALISATIONS]
-    digits, unit, scale = min(readings, key=lambda reading: reading[0])
+    digits, rounding, scale = min(readings, key=lambda reading: reading[0])
     if digits <= _MOST_DIGITS:
-        return float(unit / scale / 2)
+        return float(rounding / scale)
     single = np.array_equal(sizes.astype(np.float32), sizes)
     return float(np.spacing(np.float32(sizes.max()))) / 2 if single else 0.0
 
 
+def _is_dyadic(sizes: Array) -> bool:
+    """Whether these are short binary fractions, such as 0.09375, and so no rounded decimals."""
+    shifted = sizes * 2.0**16
+    return bool((np.abs(shifted - shifted.round()) <= 8 * EPS * shifted).all())
+
+
 def _last_place(sizes: Array) -> tuple[float, float]:
-    """How many digits positive numbers have, and the unit of the last, if they look rounded."""
-    decades = 10.0 ** np.floor(np.log10(sizes * (1 + 8 * EPS)))
+    """How many digits positive numbers have, and their rounding, if they look rounded."""
+    decades = _decades(sizes)
 
     def end_within(count: int) -> Array:
         shifted = sizes / decades * 10.0 ** (count - 1)
@@ -80,7 +90,18 @@ def _last_place(sizes: Array) -> tuple[float, float]:
     if not end_within(_MOST_DIGITS).all():
         return math.inf, 0.0
     digits = 1 + sum(~end_within(count) for count in range(1, _MOST_DIGITS))
-    if (most := int(np.max(digits))) < _FEWEST_DIGITS:
-        return most, 0.0
+    return int(np.max(digits)), float(half_units(sizes, np.asarray(digits)).max())
+
+
+def half_units(sizes: Array, digits: Array) -> Array:
+    """The rounding of positive numbers that show so many significant digits, one by one.
+
+    Each counts as having the digits of the longest, or as exact if it is too short for that.
+    """
+    most = int(digits.max())
     rounded = digits >= max(most - _DROPPED_ZEROS, _FEWEST_DIGITS)
-    return most, float(decades[rounded].max() / 10.0 ** (most - 1))
+    return np.where(rounded, _decades(sizes) * 10.0 ** (1 - most) / 2, 0.0)
+
+
+def _decades(sizes: Array) -> Array:
+    return 10.0 ** np.floor(np.log10(sizes * (1 + 8 * EPS)))

@@ -1,4 +1,8 @@
-"""Last digits: move float filters by as little as it takes to meet quadratic equations."""
+"""Last digits: move float filters by as little as it takes to meet quadratic equations.
+
+The damping is that of N. Yamashita and M. Fukushima, "On the rate of convergence of the
+Levenberg-Marquardt method".
+"""
 
 from __future__ import annotations
 
@@ -20,9 +24,6 @@ MAX_UNKNOWNS = 2500
 _STEPS = 60
 #: Steps without a better residual after which the data are taken to allow none.
 _PATIENCE = 6
-#: The damping is this multiple of the residual: in proportion to it, the convergence stays
-#: quadratic although equations repeat each other, and no step is much longer than the distance.
-_DAMPING = 1.0
 #: With less damping than the first of these, rounding errors would carry x along the solutions.
 #: It is lowered towards the second only when that keeps the steps from getting anywhere.
 _SAFE_DAMPING, _LEAST_DAMPING = 1e-7, 1e-14
@@ -60,23 +61,40 @@ class System:
         return (values[: len(x)] - values[len(x) :]).T / 2
 
     def solve(self, x: Array, goal: float = SOLVED) -> tuple[Array, float]:
-        """The best point that Levenberg-Marquardt steps from x reach, and its largest residual."""
-        residual = self.residual(x)
-        best, least = x, float(np.abs(residual).max())
-        idle, floor = 0, _SAFE_DAMPING
-        for _ in range(_STEPS if len(x) <= MAX_UNKNOWNS else 0):
-            if least <= goal or idle == _PATIENCE:
-                break
-            damping = max(_DAMPING * float(np.linalg.norm(residual)), floor)
-            x = x - _damped_solution(self.jacobian(x), residual, damping)
-            residual = self.residual(x)
-            error = float(np.abs(residual).max())
-            idle = 0 if error < 0.95 * least else idle + 1
-            if error > max(least / 2, 10 * goal) and damping == floor:
-                floor = max(floor / 30, _LEAST_DAMPING)
-            if error < least:
-                best, least = x, error
-        return best, least
+        """As `gauss_newton`. A system past the limit of size stays where it is."""
+        steps = _STEPS if len(x) <= MAX_UNKNOWNS else 0
+        return gauss_newton(self.residual, self.jacobian, x, goal, steps)
+
+
+def gauss_newton(
+    residual_at: Callable[[Array], Array],
+    jacobian_at: Callable[[Array], Array],
+    x: Array,
+    goal: float = SOLVED,
+    steps: int = _STEPS,
+) -> tuple[Array, float]:
+    """The best point that damped steps from a real x reach, and its largest residual.
+
+    The equations have terms of size one, and may repeat each other or leave x some freedom.
+    """
+    residual = residual_at(x)
+    best, least = x, float(np.abs(residual).max())
+    idle, floor = 0, _SAFE_DAMPING
+    for _ in range(steps):
+        if least <= goal or idle == _PATIENCE:
+            break
+        # In proportion to the residual, the damping keeps the convergence quadratic although
+        # equations repeat each other, and no step is much longer than the distance.
+        damping = max(float(np.linalg.norm(residual)), floor)
+        x = x - _damped_solution(jacobian_at(x), residual, damping)
+        residual = residual_at(x)
+        largest = float(np.abs(residual).max())
+        idle = 0 if largest < 0.95 * least else idle + 1
+        if largest > max(least / 2, 10 * goal) and damping == floor:
+            floor = max(floor / 30, _LEAST_DAMPING)
+        if largest < least:
+            best, least = x, largest
+    return best, least
 
 
 def _real_rows(arrays: Sequence[Array]) -> Array:
@@ -112,6 +130,14 @@ def orthonormality(f: Array, step: int = 2) -> Array:
     defects = correlations(f, step)
     defects[:, 0] -= np.eye(f.shape[2])
     return defects
+
+
+def biorthogonality(f: Array, dual: Array) -> Array:
+    """Σ_k F_k F̃_(k+2j)* - δ_j I for all j, of each pair of filters in a batch."""
+    rows = f.shape[2]
+    both = correlations(np.concatenate([f, dual], axis=2), 2)
+    both[:, 0, :rows, rows:] -= np.eye(rows)
+    return np.concatenate([both[:, :, :rows, rows:], both[:, 1:, rows:, :rows]], axis=1)
 
 
 def orthogonalize(h: Array) -> Array:

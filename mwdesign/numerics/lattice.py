@@ -1,26 +1,76 @@
-"""The wavelet space of an orthogonal H, by peeling degree-one factors off its polyphase matrix.
+"""The paraunitary lattice: peeling degree-one factors off a polyphase matrix.
 
-The space is described by a frame: a filter of shape (taps, rows, r) whose rows span it and whose
-matrix F F* is a projector. Unlike an orthonormal basis, a frame needs no square roots.
+The first and the last coefficient of a paraunitary matrix have orthogonal rows, so the projector
+that separates them splits off a factor. `wavelet_frame` keeps the projectors, which need no square
+roots, and `peel` turns them into the rotations that lifting and learning work on.
+
+P. P. Vaidyanathan, "Multirate Systems and Filter Banks".
 """
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwdesign.exact.arithmetic import Arithmetic, Array
+from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 from mwdesign.numerics.gram_schmidt import separate
 from mwdesign.numerics.polynomials import convolve, polyphase
+
+
+class Lattice(NamedTuple):
+    """Orthogonal matrices in the order in which they act, and how far they are from the filter.
+
+    After matrix n, the components from number `staying[n]` on move ahead by one step.
+    """
+
+    matrices: list[Array]
+    staying: list[int]
+    error: float
+
+
+def peel(e: Array, tolerance: float) -> Lattice:
+    """The lattice of the real, square paraunitary filter y_k = Σ E_j x_{k+j}."""
+    # A long filter can be stable to peel from one side and hopeless from the other.
+    right, left = _from_the_right(e, tolerance), _from_the_right(e.swapaxes(1, 2), tolerance)
+    if left.error < right.error - tolerance:
+        return Lattice([matrix.T for matrix in left.matrices[::-1]], left.staying[::-1], left.error)
+    return right
+
+
+def _from_the_right(e: Array, tolerance: float) -> Lattice:
+    matrices, staying, error = [], [], 0.0
+    while len(e) > 1:
+        advanced = separate(e[-1], e[0], FLOAT, tolerance * np.abs(e[[0, -1]]).max())
+        unmoved = _range_of(np.eye(len(advanced)) - advanced)
+        basis = np.column_stack([*unmoved, *_range_of(advanced)])
+        early, late = np.split(e @ basis, [len(unmoved)], axis=2)
+        error += math.hypot(np.linalg.norm(early[-1]), np.linalg.norm(late[0]))
+        e = np.concatenate([early[:-1], late[1:]], axis=2)
+        matrices.append(basis.T)
+        staying.append(len(unmoved))
+    return Lattice([*matrices, e[0]], staying, error)
+
+
+def _range_of(projector: Array) -> list[Array]:
+    """An orthonormal basis that rounding errors do not choose, as they would eigenvectors."""
+    basis = []
+    for _ in range(round(np.trace(projector))):
+        sizes = np.diag(projector)
+        # The first column that is nearly the largest. An irrational share meets no exact tie.
+        column = projector[:, np.argmax(sizes > sizes.max() * math.e / math.pi)]
+        basis.append(column / np.linalg.norm(column))
+        projector = projector - np.outer(basis[-1], basis[-1])
+    return basis
 
 
 def wavelet_frame(h: Array, arithmetic: Arithmetic, tolerance: Any) -> Array:
     """A frame of the earliest G that completes H. It has H's taps, if those are two or more.
 
-    With A(z) = Σ [H_2j, H_2j+1] z^-j, the first and the last coefficient have orthogonal rows.
-    So for the projector Π that separates them, A(z) = A'(z) (I - Π + Π/z) with a shorter A'.
-    What remains in the end is a constant C, and I - C*C times the factors is the frame.
+    A frame is a filter F whose rows span the wavelet space, and for which F F* is a projector.
+    With A(z) = Σ [H_2j, H_2j+1] z^-j, each projector Π gives A(z) = A'(z) (I - Π + Π/z). What
+    remains in the end is a constant C, and I - C*C times the factors is the frame.
     """
     taps, r, _ = h.shape
     a = polyphase(h, arithmetic)

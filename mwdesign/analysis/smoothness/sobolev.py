@@ -1,4 +1,7 @@
-"""The Sobolev exponent, the convergence of the cascade, and the stability of the shifts."""
+"""The Sobolev exponent, and the convergence of the cascade.
+
+Q. Jiang, "On the regularity of matrix refinable functions".
+"""
 
 from __future__ import annotations
 
@@ -10,10 +13,10 @@ import numpy as np
 from mwdesign.analysis.mask import SQRT2, Mask, integrals
 from mwdesign.analysis.smoothness import transfer
 from mwdesign.analysis.smoothness.quotient import restricted_radius
+from mwdesign.analysis.smoothness.stability import has_stable_shifts
 from mwdesign.analysis.sum_rules import series as jets
 from mwdesign.analysis.sum_rules.order import MAX_UNKNOWNS, SumRules, why_no_sum_rule
 from mwdesign.exact.arithmetic import EPS, Array, precision
-from mwdesign.numerics.polynomials import evaluate
 
 #: A radius this far above what the unused sum rules can contribute is not one of theirs.
 _SEPARATION = 1.5
@@ -25,8 +28,6 @@ _DELICATE = 3.0
 _FEW_ROWS, _DELICATE_SMALL, _DELICATE_SCALAR = 64, 6.0, 12.0
 #: An exponent that rounding can move by more than this is reported as inaccurate.
 _ACCURACY = 1e-5
-#: Samples of the Gram symbol per tap, and rounds in which its dips are magnified eightfold.
-_SAMPLES, _ZOOMS = 16, 8
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ def assess(mask: Mask, rules: SumRules) -> Smoothness:
     """The smoothness of a mask that has a scaling function."""
     value = exponent(rules)
     convergent = rules.order > 0 and value > 0
-    caveats = [rules.doubt, _accuracy_doubt(rules, value)]
-    stable = convergent and _has_stable_shifts(mask, rules)
+    caveats = [rules.caveat, _accuracy_caveat(rules, value)]
+    stable = convergent and has_stable_shifts(mask, rules)
     if not stable:
         cause = (
             "the shifts of phi are not stable, to within rounding"
@@ -70,7 +71,7 @@ def exponent(rules: SumRules) -> float:
     return -math.log(radius, 4) if radius else math.inf
 
 
-def _accuracy_doubt(rules: SumRules, value: float) -> str | None:
+def _accuracy_caveat(rules: SumRules, value: float) -> str | None:
     """Why the exponent of a very smooth mask may be inaccurate, if it may."""
     least = _DELICATE if transfer.size_of(rules.h) > _FEW_ROWS else _DELICATE_SMALL
     if not (_DELICATE_SCALAR if rules.series is None else least) <= value < math.inf:
@@ -94,30 +95,6 @@ def other_eigenvalues(matrix: Array) -> Array:
     """All the eigenvalues but the one nearest to 1."""
     eigenvalues = np.linalg.eigvals(matrix)
     return np.delete(eigenvalues, np.argmin(np.abs(eigenvalues - 1)))
-
-
-def _has_stable_shifts(mask: Mask, rules: SumRules) -> bool:
-    """Whether the shifts of φ are a Riesz basis, given that the cascade converges.
-
-    They are if the Gram symbol Σ_k ⟨φ, φ(·-k)⟩ z^-k is nonsingular all round the circle.
-    """
-    if mask.orthogonal:
-        return True
-    gram = transfer.dominant_sequence(rules.h)
-
-    def singular_values(angles: Array) -> Array:
-        return np.linalg.svd(evaluate(gram, np.exp(1j * angles)), compute_uv=False)
-
-    angles, step = np.linspace(0, 2 * np.pi, _SAMPLES * len(rules.h), endpoint=False, retstep=True)
-    sizes = singular_values(angles)
-    least = sizes[:, -1]
-    dips = np.flatnonzero((least <= np.roll(least, 1)) & (least <= np.roll(least, -1)))
-    angles = angles[dips[np.argsort(least[dips])[:_SAMPLES]]]
-    for _ in range(_ZOOMS):
-        nearby = angles[:, None] + step * np.linspace(-1, 1, 17)
-        least = singular_values(nearby)[..., -1]
-        angles, step = nearby[np.arange(len(nearby)), least.argmin(axis=1)], step / 8
-    return bool(least.min() > mask.noise * sizes.max())
 
 
 def _radius(rules: SumRules) -> float:

@@ -7,6 +7,7 @@ db38 and the Legendre bank of multiplicity 60 can be judged in float64.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -14,19 +15,14 @@ from numpy.polynomial import legendre
 from mwdesign.analysis.mask import SQRT2
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.polynomials import side_by_side
+from mwdesign.numerics.subspaces import lanczos, null_vector
 
 
 def discrete_polynomials(weights: Array) -> Iterator[Array]:
     """Orthonormal vectors `weights` * q(k), k = 0, 1, ..., for polynomials q of rising degree."""
     points = np.linspace(-1, 1, len(weights))
-    basis = np.empty((0, len(weights)))
-    vector = weights
-    for _ in range(np.count_nonzero(weights)):
-        for _ in range(2):  # One pass of Gram-Schmidt leaves too much behind at high degree.
-            vector = vector - (basis @ vector) @ basis
-        vector = vector / np.linalg.norm(vector)
-        yield vector
-        basis, vector = np.vstack([basis, vector]), points * vector
+    vectors = lanczos(weights / np.linalg.norm(weights), lambda basis: [points * basis[:, -1]])
+    return islice(vectors, np.count_nonzero(weights))
 
 
 def scalar_corrections(h: Array, weights: Array) -> Iterator[Array]:
@@ -57,5 +53,5 @@ def two_tap_defects(h: Array) -> Iterator[float]:
     for n in range(r):
         system = side_by_side(SQRT2 * h - 2.0**-n * np.eye(r)).T
         known = (halves[:, n, :n] @ y[:n]).ravel()
-        y[n] = np.linalg.lstsq(system, known)[0] if n else np.linalg.svd(system)[2][-1].conj()
+        y[n] = np.linalg.lstsq(system, known)[0] if n else null_vector(system)
         yield float(np.linalg.norm(system @ y[n] - known) / np.linalg.norm(y[: n + 1], 2) / r**0.5)

@@ -53,7 +53,7 @@ class SumRules:
     series: Array | None = None
 
     @property
-    def doubt(self) -> str | None:
+    def caveat(self) -> str | None:
         """Why the order may be wrong, if it may."""
         if np.isnan(self.failure):
             return (
@@ -100,7 +100,7 @@ def misses_narrowly(h: Array) -> bool:
     For exact data, such a rule must not be counted.
     """
     mask = standardize(h)
-    if mask.noise > FLOAT_NOISE:
+    if mask.rounding > FLOAT_NOISE:
         return False
     strict = sum_rules(replace(mask, tolerance=FLOAT_NOISE))
     return strict.order > 0 and strict.margin >= _CLEAR_MARGIN and strict.failure <= mask.tolerance
@@ -137,7 +137,7 @@ def _verdict(defects: list[float], mask: Mask) -> tuple[int, float, float]:
     A long filter can lie within the tolerance of one with more rules: coif17 is 2e-11 from order
     35. So the count ends where the defects jump, not where they cross the tolerance.
     """
-    margins = [defect / max([mask.noise, *defects[:n]]) for n, defect in enumerate(defects)]
+    margins = [defect / max([mask.rounding, *defects[:n]]) for n, defect in enumerate(defects)]
     orders = range(min(1, len(defects) - 1), len(defects))
     clear = [n for n in orders if margins[n] >= _CLEAR_MARGIN]
     order = clear[-1] if clear else max(orders, key=margins.__getitem__)
@@ -147,7 +147,7 @@ def _verdict(defects: list[float], mask: Mask) -> tuple[int, float, float]:
 def _faded_ends(mask: Mask) -> Array:
     """For each end of the mask, whether it may have lost small taps to rounding."""
     sizes = np.abs(mask.h[[0, -1]]).max(axis=(1, 2))
-    return (sizes < _FADED * mask.noise) & (mask.noise > FLOAT_NOISE)
+    return (sizes < _FADED * mask.rounding) & (mask.rounding > FLOAT_NOISE)
 
 
 def _scalar_rules(mask: Mask) -> SumRules:
@@ -173,7 +173,7 @@ def _scalar_rules(mask: Mask) -> SumRules:
 
 def _zeros_at_minus_one(mask: Mask, h: Array, weights: Array) -> SumRules:
     if (gain := abs(h.sum() - SQRT2) / len(h) ** 0.5) > mask.tolerance:
-        return SumRules(0, gain, gain / mask.noise, mask.h)
+        return SumRules(0, gain, gain / mask.rounding, mask.h)
     corrections: list[Array] = []
 
     def defect(correction: Array) -> float:

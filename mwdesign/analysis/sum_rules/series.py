@@ -20,6 +20,7 @@ import numpy as np
 from mwdesign.analysis.mask import DEFAULT_TOLERANCE, FLOAT_NOISE, SQRT2
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 from mwdesign.numerics.polynomials import side_by_side
+from mwdesign.numerics.subspaces import null_vector
 
 #: Up to this order the power series are conditioned well enough for float64.
 FLOAT_ORDER = 6
@@ -123,7 +124,7 @@ def _precise_fits(scaled: Array, equations: Array, arithmetic: Arithmetic) -> It
     """At high order no residual is clear by itself, so every new vector is followed by a refit."""
     most, _, r = equations.shape[:3]
     first = arithmetic.to_float(equations[0, :, :, 0]).reshape(2 * r, r)
-    series = arithmetic.array(np.linalg.svd(first)[2][-1:].conj())
+    series = arithmetic.array(null_vector(first)[None])
     for n in range(most):
         if n:
             earlier = equations[n, :, :, :n].reshape(2 * r, -1)

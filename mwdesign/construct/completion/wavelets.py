@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.analysis.mask import COARSEST_ROUNDING
 from mwdesign.construct.completion.in_floats import GROWTH, float_wavelets, uncertainty
 from mwdesign.construct.completion.reflections import (
     find_parities,
@@ -16,8 +15,10 @@ from mwdesign.construct.completion.reflections import (
     symmetric_frames,
 )
 from mwdesign.construct.completion.vanishing_moments import graded_basis
+from mwdesign.construct.restoration import restored_lowpass
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients, as_coefficients
+from mwdesign.core.rounding import COARSEST_ROUNDING, FULL_ACCURACY, allowed_defect
 from mwdesign.errors import (
     ConvergenceError,
     InvalidFilterError,
@@ -32,10 +33,8 @@ from mwdesign.numerics.polynomials import correlate, orthogonality_error, padded
 
 #: Taps times multiplicity, for matrix filters. A scalar filter may have any length.
 MAX_SIZE = 512
-#: The orthogonality error of a table rounded to seven digits stays below this.
+#: Up to this orthogonality error, an H counts as rounded even if its digits do not show it.
 MAX_DEFECT = 1e-6
-#: An orthogonality error that float64 explains, and that needs no remark.
-FULL_ACCURACY = 1e-14
 #: Products of terms for a closed form: some seconds, and enough for 25 Legendre functions.
 _EFFORT = 1_000_000
 #: Beyond this value of taps × multiplicity³, that effort cannot suffice.
@@ -47,7 +46,12 @@ _DIGITS = (80, 320, 1280)
 
 
 def complete(h: Coefficients, *, name: str | None = None) -> FilterBank:
-    """The orthogonal bank with this H, whose values are not changed."""
+    """The orthogonal bank with this H. Only a table of fewer than eight digits is moved."""
+    defect = orthogonality_error(h.values)
+    if h.tol is None and allowed_defect(h.rounding, h.values.shape) < defect <= MAX_DEFECT:
+        h = h.with_tol(defect)
+    h, moved = restored_lowpass(h)
+    notes = list(moved)
     defect = _checked_defect(h.values)
     tolerance = GROWTH * max(defect, FULL_ACCURACY)
     phi = find_parities(h.values, GROWTH * max(defect, SOLVED))
@@ -69,7 +73,6 @@ def complete(h: Coefficients, *, name: str | None = None) -> FilterBank:
         )
     if error > tolerance:
         warn_accuracy(f"G is orthogonal only to {error:.1e}. Give H exactly for a better one.")
-    notes = []
     if max(defect, error) > FULL_ACCURACY:
         notes.append(f"H is orthogonal to {defect:.1e}, and the bank only to {error:.1e}.")
     elif low.is_exact and not high.is_exact:
@@ -108,9 +111,9 @@ def _checked_defect(h: Array) -> float:
             return defect
         scale = np.linalg.norm(h) / np.sqrt(r)
         rescaled = orthogonality_error(h / scale)
-    advice = f"Check the table: rounding to seven digits leaves less than {MAX_DEFECT:.0e}."
+    advice = "That is more than its digits explain: check the table."
     if defect <= COARSEST_ROUNDING:
-        advice += " A table of 4 to 6 decimals is repaired when load() reads it from a file."
+        advice += " If it is rounded more coarsely than it looks, say so with tol=."
     if rescaled <= MAX_DEFECT:
         advice = f"It is {scale:.8g} times an orthogonal filter: divide it by that."
     raise InvalidFilterError(
@@ -146,7 +149,8 @@ def _within(window: range, h: Coefficients, defect: float) -> Coefficients:
 def _with_zero_taps(f: Coefficients, before: int, after: int) -> Coefficients:
     if not before and not after:
         return f
-    return as_coefficients(padded(f.best, before, after, EXACT if f.is_exact else FLOAT), "H")
+    taps = padded(f.best, before, after, EXACT if f.is_exact else FLOAT)
+    return as_coefficients(taps, "H", tol=f.tol)
 
 
 def _alternating_flip(h: Array, arithmetic: Arithmetic) -> Array:

@@ -14,6 +14,7 @@ import numpy as np
 
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.polynomials import convolve, evaluate, padded, side_by_side
+from mwdesign.numerics.subspaces import null_space, null_vector
 
 #: Sets of reflected zeros that are tried. Where there are more, a seeded sample is taken.
 _MOST_REFLECTIONS = 64
@@ -42,8 +43,7 @@ class Factors:
         reach = (rank - 1) * (length - 1) + taps
         units = np.eye(reach * rank).reshape(reach, rank, -1)
         products = convolve(f, units)
-        _, values, vectors = np.linalg.svd(products[taps:].reshape(-1, reach * rank))
-        allowed = vectors[np.count_nonzero(values > tolerance) :].conj().T
+        allowed = null_space(products[taps:].reshape(-1, reach * rank), tolerance)
         inner = units @ allowed
         used = np.flatnonzero(np.abs(inner).max(axis=(1, 2)) > tolerance)[-1] + 1
         return Factors(f, products[:taps] @ allowed, inner[:used])
@@ -103,7 +103,7 @@ def _inner_zeros(f: Array, tolerance: float) -> list[tuple[complex, int]]:
 def _reflected(f: Array, zero: complex) -> Array:
     """F times a Blaschke factor that moves one zero to 1/conj(zero)."""
     point = zero if zero.imag else zero.real
-    v = np.linalg.svd(evaluate(f[::-1], point))[2][-1].conj()[:, None]
+    v = null_vector(evaluate(f[::-1], point))[:, None]
     column = f @ v
     quotient = column[:-1].astype(np.result_type(column, point))
     for k in range(1, len(quotient)):

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from mwdesign.analysis.sum_rules.equations import SumRuleEquations
 from mwdesign.construct.completion.reflections import Parity, find_parities, mirrored
-from mwdesign.construct.equations import SumRuleEquations
 from mwdesign.construct.factor.candidates import SLACK, Candidate
 from mwdesign.errors import NoClosedFormError
 from mwdesign.exact.arithmetic import EXACT, FLOAT, Arithmetic, Array, Precise

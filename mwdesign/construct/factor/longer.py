@@ -9,12 +9,13 @@ from itertools import chain, cycle, islice
 
 import numpy as np
 
-from mwdesign.construct.equations import SumRuleEquations
+from mwdesign.analysis.sum_rules.equations import SumRuleEquations
 from mwdesign.construct.factor.all_factors import Factors, reflections
 from mwdesign.construct.factor.candidates import Candidate, best_of, tolerance_for
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.gauss_newton import System, orthonormality
 from mwdesign.numerics.polynomials import padded
+from mwdesign.numerics.subspaces import null_space
 
 #: Taps × multiplicity² up to which factors are searched at all.
 MAX_SIZE = 150
@@ -90,8 +91,7 @@ class _Solution:
     def free_directions(self) -> Array:
         """Rows that span the ways in which H can move and remain a solution."""
         system = self.problem.system
-        _, values, vectors = np.linalg.svd(system.jacobian(self.x))
-        free = vectors[np.count_nonzero(values > tolerance_for(self.problem.noise)) :]
+        free = null_space(system.jacobian(self.x), tolerance_for(self.problem.noise)).T
         if not len(free):
             return free
         moves = np.ascontiguousarray(system.unpack(free)[0]).reshape(len(free), -1).view(float)

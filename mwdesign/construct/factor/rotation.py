@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.construct.equations import tap_weights
+from mwdesign.analysis.sum_rules.equations import tap_weights
 from mwdesign.construct.factor.all_factors import Factors
 from mwdesign.construct.factor.candidates import Candidate, best_of, tolerance_for
 from mwdesign.construct.factor.longer import explore
@@ -119,6 +119,6 @@ def _no_zero_at_minus_one(b: Array) -> InvalidFilterError:
     least = 2 * np.linalg.eigvalsh(b @ b.conj().T)[0]
     return InvalidFilterError(
         "P gives no scaling function: that needs a zero of det P at z = -1, but the least "
-        f"eigenvalue of P(-1) is {least:.3g}. If that is rounding, say so with tol=; for a "
-        "spectral factor alone, use factorize."
+        f"eigenvalue of P(-1) is {least:.3g}. If that is rounding, say so with tol=. An "
+        "orthogonal bank without a scaling function is complete(factorize(p).h)."
     )

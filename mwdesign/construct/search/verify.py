@@ -10,12 +10,13 @@ from mwdesign.analysis.sum_rules.balanced import balanced_rules
 from mwdesign.analysis.sum_rules.order import sum_rules
 from mwdesign.analysis.symmetry import symmetries
 from mwdesign.construct.balancing import balancing_basis
-from mwdesign.construct.completion.wavelets import FULL_ACCURACY, complete
+from mwdesign.construct.completion.wavelets import complete
 from mwdesign.construct.search.climb import Candidate
 from mwdesign.construct.search.manifold import manifold_of
 from mwdesign.construct.search.request import Request
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients
+from mwdesign.core.rounding import FULL_ACCURACY
 from mwdesign.errors import ConvergenceError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.polynomials import orthogonality_error

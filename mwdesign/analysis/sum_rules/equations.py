@@ -12,6 +12,7 @@ import numpy as np
 
 from mwdesign.analysis.sum_rules import series as jets
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
+from mwdesign.numerics.subspaces import null_space, null_vector
 
 
 def tap_weights(taps: int, order: int, arithmetic: Arithmetic = FLOAT) -> Array:
@@ -50,8 +51,7 @@ class SumRuleEquations:
         """
         order, r = len(self._halvings), f.shape[1]
         system = np.einsum("knj,kab->janb", self._products[1], f).reshape(order * r, -1)
-        vectors, values, _ = np.linalg.svd(system)
-        return vectors.conj().T[np.count_nonzero(values > tolerance) :].reshape(-1, order, r)
+        return null_space(system.T, tolerance).T.reshape(-1, order, r)
 
     def fitted(self, h: Array) -> Array:
         """The w with |w_0| = 1 that comes closest to the rules for a float h."""
@@ -59,5 +59,5 @@ class SumRuleEquations:
         units = np.eye(order * r).reshape(-1, order, r)
         system = np.hstack([part.reshape(order * r, -1) for part in self(h[None], units)[:2]])
         later = np.linalg.lstsq(system[r:].T, -system[:r].T)[0].T
-        first = np.linalg.svd(system[:r] + later @ system[r:])[0][:, -1].conj()
+        first = null_vector((system[:r] + later @ system[r:]).T)
         return np.concatenate([first, first @ later]).reshape(order, r)
