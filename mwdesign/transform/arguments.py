@@ -2,32 +2,25 @@
 
 from __future__ import annotations
 
-import re
+import os
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Any, cast, get_args
+from typing import Any
 
 import numpy as np
 
-from mwdesign.api.coercion import as_bank
-from mwdesign.core.bank import FilterBank
-from mwdesign.errors import InvalidArgumentError, InvalidFilterError, whole_number
-from mwdesign.transform.boundary import Mode
-from mwdesign.transform.prefilter import checked_prefilter
-from mwdesign.transform.stage import Scheme
+from mwdesign.errors import InvalidArgumentError, whole_number
+from mwdesign.transform.boundary import MODES, Mode
 
 #: No array can be halved more often than this.
 MAX_LEVEL = 63
 
-_MODES = get_args(Mode)
-#: PyWavelets' short name for one mode, and the values of `pywt.Modes`.
-_MODE_ALIASES: dict[str | int, Mode] = {
+#: PyWavelets also takes the numbers of `pywt.Modes`, and one short name.
+_SPELLINGS: dict[str | int, Mode] = {
+    **{mode: mode for mode in MODES},
+    **dict(enumerate(MODES)),
     "per": "periodization",
-    0: "zero",
-    1: "symmetric",
-    5: "periodization",
 }
-_NAME = re.compile(r"[A-Za-z][\w.-]*")
 
 
 class AxisError(InvalidArgumentError, IndexError):
@@ -58,61 +51,39 @@ def checked_level(level: Any, default: int) -> int:
     return default if level is None else whole_number("level", level, 0, MAX_LEVEL)
 
 
-def checked_schemes(wavelet: Any, mode: Any, prefilter: Any, count: int) -> tuple[Scheme, ...]:
-    """A scheme for each of `count` axes. As in PyWavelets, each may have its own bank and mode."""
-    choice = checked_prefilter(prefilter)
-    return tuple(
-        Scheme(bank, each, choice)
-        for bank, each in zip(
-            checked_banks(wavelet, count), checked_modes(mode, count), strict=True
-        )
-    )
-
-
-def is_dyadic_cheung(wavelet: Any) -> bool:
-    """Whether this names the one bank that only the integer transform knows."""
-    return isinstance(wavelet, str) and wavelet.lower() == "cheung-dyadic"
-
-
-def checked_banks(wavelet: Any, count: int) -> list[FilterBank]:
-    """One bank for each axis."""
-    if is_dyadic_cheung(wavelet):
-        raise InvalidFilterError(
-            'The dyadic form is not orthogonal. Pass it to integer_wavedec, or use "cheung" here.'
-        )
-    if isinstance(wavelet, (list, tuple)) and wavelet and all(map(_stands_for_bank, wavelet)):
-        return [as_bank(each) for each in _one_per_axis("wavelet", wavelet, count)]
-    return [as_bank(wavelet)] * count
+def checked_workers(workers: Any) -> int:
+    """The number of threads. As in `scipy.fft`, None is one, and -1 is one for each processor."""
+    if workers is None:
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if (count := whole_number("workers", workers, -(cores or 1))) == 0:
+        raise InvalidArgumentError("workers must not be 0. Use -1 for all processors.")
+    return count if count > 0 else count + 1 + (cores or 1)
 
 
 def checked_modes(mode: Any, count: int) -> list[Mode]:
     """One mode for each axis."""
-    modes = (
-        _one_per_axis("mode", mode, count) if isinstance(mode, (list, tuple)) else [mode] * count
-    )
-    return [_checked_mode(each) for each in modes]
+    if isinstance(mode, (list, tuple)):
+        return [_checked_mode(each) for each in one_per_axis("mode", mode, count)]
+    return [_checked_mode(mode)] * count
 
 
 def _checked_mode(mode: Any) -> Mode:
-    if isinstance(mode, str) and mode in _MODES:
-        return cast(Mode, mode)
-    if isinstance(mode, str | int) and not isinstance(mode, bool) and mode in _MODE_ALIASES:
-        return _MODE_ALIASES[mode]
-    raise InvalidArgumentError(
-        f'mode must be "symmetric", "periodization" or "zero", not {mode!r}.'
-    )
+    if isinstance(mode, str | int) and not isinstance(mode, bool) and mode in _SPELLINGS:
+        return _SPELLINGS[mode]
+    raise InvalidArgumentError(f"mode must be one of {', '.join(MODES)}, not {mode!r}.")
 
 
-def _stands_for_bank(item: Any) -> bool:
-    """Whether an item of a sequence is a whole bank, and not one tap of a plain H."""
-    if isinstance(item, str):
-        return _NAME.fullmatch(item) is not None
-    return isinstance(item, FilterBank) or hasattr(item, "filter_bank")
-
-
-def _one_per_axis(name: str, items: Sequence[Any], count: int) -> list[Any]:
+def one_per_axis(name: str, items: Sequence[Any], count: int) -> list[Any]:
+    """The values of an option that is given once, or once for each of `count` axes."""
     if len(items) not in (1, count):
         raise InvalidArgumentError(
             f"Give one {name}, or one for each of the {count} transformed axes, not {len(items)}."
         )
     return list(items) * (count // len(items))
+
+
+def __getattr__(name: str) -> Any:
+    if name not in ("checked_schemes", "checked_banks", "is_dyadic_cheung"):
+        raise AttributeError(name)
+    return getattr(__import__("importlib").import_module("mwdesign.api.transforms"), name)

@@ -3,67 +3,139 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
 from mwdesign.exact.arithmetic import Array
 
-Mode: TypeAlias = Literal["symmetric", "periodization", "zero"]
+#: In the order of their numbers in `pywt.Modes`.
+Mode: TypeAlias = Literal[
+    "zero",
+    "symmetric",
+    "constant",
+    "smooth",
+    "periodic",
+    "periodization",
+    "reflect",
+    "antisymmetric",
+    "antireflect",
+]
+MODES: tuple[Mode, ...] = get_args(Mode)
+#: These go on with a straight line as a straight line.
+KEEP_RAMPS = ("smooth", "antireflect")
 
 
-class Gather(NamedTuple):
-    """Where the samples of some windows come from, and what is then done to them."""
+class Extension(NamedTuple):
+    """The values at the places -before..-1 and n..n+after-1, as `matrix` @ x[`samples`].
 
-    #: The index into the signal, of shape (windows, width).
+    Negative `samples` count from the end, so that long signals share their extensions.
+    """
+
+    before: int
+    after: int
     samples: Array
-    #: Places to set to zero, and vectors to multiply by `mirror`, counted through all windows.
-    zeros: Array | None = None
-    reflected: Array | None = None
-    mirror: Array | None = None
-
-    @property
-    def is_plain(self) -> bool:
-        return self.zeros is None and self.mirror is None
-
-    def read(self, x: Array) -> Array:
-        """The windows along the middle one of three axes, which they replace by two."""
-        # `take` is the quicker one, but would first copy the whole of a strided array.
-        windows = x.take(self.samples, 1) if x.flags.c_contiguous else x[:, self.samples].copy()
-        if self.zeros is not None:
-            windows.reshape(len(x), -1, x.shape[2])[:, self.zeros] = 0
-        if self.mirror is not None:
-            vectors = windows.reshape(len(x), -1, len(self.mirror), x.shape[2])
-            vectors[:, self.reflected] = self.mirror @ vectors[:, self.reflected]
-        return windows
+    matrix: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    """A rule that extends a signal made of vectors of `size` samples.
+    """One of PyWavelets' modes, for a signal made of vectors of `size` numbers.
 
-    Except in "zero" mode, the last sample is repeated to fill an incomplete vector. Then
-    "symmetric" reflects the vectors and multiplies each reflected one by `mirror`, and
-    "periodization" repeats the last vector until their number is a multiple of `group`, and wraps.
+    Each vector is `basis` times the samples that it stands for, and the mode's rule extends those
+    samples. "symmetric" first repeats the last number to fill its vector. So does "periodization",
+    which then repeats the last vector until their count is a multiple of `group`.
     """
 
     mode: Mode
-    size: int
+    size: int = 1
     group: int = 1
-    mirror: Array | None = None
+    #: None stands for the identity.
+    basis: Array | None = None
 
-    def gather(self, length: int, places: Array) -> Gather:
-        """How to read these places of the extended signal. Each row holds whole vectors."""
-        if self.mode == "zero":
-            outside = np.flatnonzero((places < 0) | (places >= length))
-            return Gather(places.clip(0, length - 1), outside if len(outside) else None)
-        count = -(-length // self.size)
-        vectors, components = np.divmod(places, self.size)
-        period = 2 * count if self.mode == "symmetric" else count + -count % self.group
-        vectors %= period
-        beyond = vectors >= count
-        vectors[beyond] = period - 1 - vectors[beyond] if self.mode == "symmetric" else count - 1
-        samples = np.minimum(vectors * self.size + components, length - 1)
-        if self.mode == "periodization" or self.size == 1:
-            return Gather(samples)
-        return Gather(samples, None, np.flatnonzero(beyond[..., :: self.size]), self.mirror)
+    def extended(self, x: Array, axis: int, before: int, after: int) -> Array:
+        """The signal with so many more values at either end of an axis."""
+        head, tail = np.split(self.outside(x, axis, before, after), [before], axis)
+        return np.concatenate([head, x, tail], axis)
+
+    def outside(self, x: Array, axis: int, before: int, after: int) -> Array:
+        """Those further values alone."""
+        ends = np.moveaxis(x, axis, 0)[self._ends(x.shape[axis], before, after)]
+        values = self._outside(ends.reshape(len(ends), -1), before, after)
+        return np.moveaxis(values.reshape(len(values), *ends.shape[1:]), 0, axis)
+
+    def extension(self, length: int, before: int, after: int) -> Extension:
+        """Those further values as a linear map, for a signal of this length."""
+        return _extension(self, self._shortened(length, before, after), before, after)
+
+    def _shortened(self, length: int, before: int, after: int) -> int:
+        """The length that is left when whole groups that no rule looks at are cut out."""
+        unit = self.size * self.group
+        return min(length, 2 * unit * (max(before, after) // unit + 3) + length % unit)
+
+    def _ends(self, length: int, before: int, after: int) -> Array:
+        count = self._shortened(length, before, after)
+        return np.r_[: count // 2, count // 2 - count : 0]
+
+    def _outside(self, x: Array, before: int, after: int) -> Array:
+        r, length, mode = self.size, len(x), self.mode
+        basis = None if mode in ("zero", "periodic", "periodization") else self.basis
+        if basis is not None or mode in ("symmetric", "periodization"):
+            filling: Mode = "smooth" if mode in KEEP_RAMPS else "constant"
+            x = _continued(x, filling, np.arange(length + -length % r))
+        if mode == "periodization":
+            x = np.concatenate([x, *[x[-r:]] * (-(len(x) // r) % self.group)])
+        if basis is None:
+            return _continued(x, mode, np.r_[-before:0, length : length + after])
+        lead, rest = before + -before % r, max(length + after - len(x), 0)
+        places = np.r_[-lead:0, len(x) : len(x) + rest + -rest % r]
+        values = _turned(basis, _continued(_turned(np.linalg.inv(basis), x), mode, places))
+        values = np.concatenate([values[lead - before : lead], x[length:], values[lead:]])
+        return values[: before + after]
+
+
+@lru_cache(maxsize=256)
+def _extension(boundary: Boundary, length: int, before: int, after: int) -> Extension:
+    dtype = float if boundary.basis is None else boundary.basis.dtype
+    matrix = boundary._outside(np.eye(length, dtype=dtype), before, after)
+    used = matrix.any(axis=0)
+    return Extension(before, after, boundary._ends(length, before, after)[used], matrix[:, used])
+
+
+def _turned(matrix: Array, x: Array) -> Array:
+    """The matrix times each vector in the columns of x."""
+    return (matrix.astype(x.dtype) @ x.reshape(-1, len(matrix), x.shape[1])).reshape(x.shape)
+
+
+def _continued(x: Array, mode: Mode, places: Array) -> Array:
+    """The rows of x at these places, under PyWavelets' rule for a scalar signal."""
+    values = np.zeros((len(places), x.shape[1]), x.dtype)
+    for term in _terms(mode, len(x), places):
+        _, samples, weights = np.broadcast_arrays(places, *term)
+        used = weights != 0  # A NaN must not pass through a weight of zero.
+        values[used] += weights[used, None].astype(x.dtype) * x[samples[used]]
+    return values
+
+
+def _terms(mode: Mode, n: int, places: Array) -> list[tuple[Any, Any]]:
+    """Pairs of samples and weights, whose products add up to the value at each place."""
+    nearest = places.clip(0, n - 1)
+    if mode == "zero":
+        return [(nearest, places == nearest)]
+    if mode in ("periodic", "periodization"):
+        return [(places % n, 1)]
+    if mode in ("symmetric", "antisymmetric"):
+        phase = places % (2 * n)
+        signs = np.where((phase >= n) & (mode == "antisymmetric"), -1, 1)
+        return [(np.minimum(phase, 2 * n - 1 - phase), signs)]
+    if mode == "constant" or n == 1:
+        return [(nearest, 1)]
+    if mode == "smooth":
+        distance = np.abs(places - nearest)
+        return [(nearest, 1 + distance), (np.where(places < 0, 1, n - 2), -distance)]
+    periods, phase = np.divmod(places, 2 * n - 2)
+    mirrored, backward = np.minimum(phase, 2 * n - 2 - phase), phase >= n
+    if mode == "reflect":
+        return [(mirrored, 1)]
+    return [(mirrored, 1 - 2 * backward), (0, -2 * periods), (n - 1, 2 * (periods + backward))]

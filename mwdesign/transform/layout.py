@@ -7,6 +7,8 @@ from functools import cache
 from itertools import product
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
 from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.samples import as_samples
@@ -45,6 +47,34 @@ class Decomposition(list[Any]):
         if not isinstance(other, list):
             return NotImplemented
         return Decomposition([*other, *self], self.recipe)
+
+
+class _Storage(np.ndarray[Any, Any]):
+    """The memory behind a band, with the recipe that made it.
+
+    `idwt` is handed two arrays and no list that could remember. Keeping the recipe on their `base`
+    leaves them plain arrays, and passes it on to nothing that is computed from them.
+    """
+
+    recipe: Any
+
+
+def marked(band: Array, recipe: Any) -> Array:
+    """The band, with a recipe for `origin` to find."""
+    # NumPy takes a view's base from further down if that has the view's own type. Two layers of
+    # another type keep the recipe within reach, without a copy.
+    storage = band.view(_Storage).view(_Storage)
+    storage.recipe = recipe
+    return storage.view(np.ndarray)
+
+
+def origin(band: Any) -> Any:
+    """The recipe that this very array was marked with, or None."""
+    base = getattr(band, "base", None)
+    # A part or a transpose of a band shares its base, but is no longer what the recipe made.
+    if isinstance(base, _Storage) and (band.shape, band.strides) == (base.shape, base.strides):
+        return getattr(base, "recipe", None)
+    return None
 
 
 class Pyramid(NamedTuple):

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Literal, TypeAlias
+from functools import lru_cache
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mwdesign.analysis.orthogonal_prefilter import orthogonal_prefilter
 from mwdesign.analysis.sum_rules.order import approximation_order, sum_rule_vectors
-from mwdesign.core.coefficients import Coefficients, as_coefficients
+from mwdesign.core.bank import FilterBank, as_prefilter, has_dual
+from mwdesign.core.coefficients import Coefficients
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.inverse import SINGULAR, DualPair, with_finite_dual
@@ -20,55 +22,61 @@ PrefilterLike: TypeAlias = Literal["auto", "interpolating"] | ArrayLike | None
 PrefilterChoice: TypeAlias = str | Coefficients | None
 
 #: Entries that vanish in theory stay below this share of the largest in a table of 8 digits.
-_TABLE_NOISE = 1e-6
+_TABLE_ROUNDING = 1e-6
 #: Halvings of the grid on the way to φ at a point: 1e-15 for Hölder exponents from 0.1 up.
 _REFINEMENTS = 500
-#: Far more than any published prefilter has, and few enough to invert at once.
-_MAX_TAPS = 64
 
 
-def checked_prefilter(prefilter: Any) -> PrefilterChoice:
-    """The user's `prefilter` argument as a name, taps or None."""
+def checked_prefilter(prefilter: Any, r: int) -> PrefilterChoice:
+    """The user's `prefilter` argument as a name, None, or taps for multiplicity r."""
     if prefilter is None or isinstance(prefilter, Coefficients):
         return prefilter
     if isinstance(prefilter, str):
         if prefilter in ("auto", "interpolating"):
             return prefilter
     elif isinstance(prefilter, list | tuple) or hasattr(prefilter, "shape"):
-        try:
-            single = np.array(prefilter, dtype=object).ndim == 2
-        except ValueError:
-            raise InvalidArgumentError("The taps of the prefilter differ in shape.") from None
-        taps = as_coefficients([prefilter] if single else prefilter, "prefilter")
-        return Coefficients(taps.values)
+        return as_prefilter(prefilter, r)
     raise InvalidArgumentError(
         f'prefilter must be "auto", "interpolating", None or a matrix, not {prefilter!r}.'
     )
 
 
-def make_prefilter(choice: PrefilterChoice, h: Array) -> DualPair:
-    """The prefilter that `choice` stands for, given the orthogonal filter h."""
-    r = h.shape[1]
-    if isinstance(choice, Coefficients):
-        return _users(choice.values, r)
+@lru_cache(maxsize=256)
+def make_prefilter(choice: PrefilterChoice, bank: FilterBank) -> DualPair:
+    """The prefilter that `choice` stands for. "auto" is the bank's own, or else a derived one."""
+    r = bank.multiplicity
     if choice == "interpolating" and r > 1:
-        return _interpolating(h)
-    taps = np.eye(r)[None] if choice is None else orthogonal_prefilter(h)
+        return _interpolating(bank.h)
+    if isinstance(choice, str) and bank.prefilter is not None:
+        choice = Coefficients(bank.prefilter)
+    if isinstance(choice, Coefficients):
+        return cast(DualPair, with_finite_dual(as_prefilter(choice, r).values))
+    if choice is None:
+        taps = np.eye(r)[None]
+    else:
+        taps = orthogonal_prefilter(bank.h, bank.dual.h if has_dual(bank) else None)
     return DualPair(taps, taps)
 
 
-def _users(taps: Array, r: int) -> DualPair:
-    if taps.shape[1] != r or len(taps) > _MAX_TAPS:
-        raise InvalidArgumentError(
-            f"The prefilter for a bank of multiplicity {r} must be one {r} x {r} matrix, or up to "
-            f"{_MAX_TAPS} of them, but it has {len(taps)} of size {taps.shape[1]}."
-        )
-    if (prefilter := with_finite_dual(taps)) is None:
-        raise InvalidArgumentError(
-            "This prefilter cannot be undone: it is singular, or nearly so, or its inverse is not "
-            'a finite filter. Use "auto", or give its taps to full precision.'
-        )
-    return prefilter
+def sample_basis(taps: Array, own: Array, ramps: bool) -> Array | None:
+    """The matrix from r samples to the input of `taps` that stands for them, or None for I.
+
+    That input gives the vectors that the bank's `own` prefilter makes of the samples, if they are
+    constant. With `ramps` it does so for a straight line too, up to a constant.
+    """
+    if np.array_equal(taps, own):
+        return None
+    r = taps.shape[1]
+    basis = np.linalg.solve(taps.sum(axis=0), own.sum(axis=0))
+    if not ramps or r == 1:
+        return basis
+    # Delays in a prefilter add a multiple of the slope to each vector.
+    own_delay, delay = (np.tensordot(np.arange(len(each)), each, 1) for each in (own, taps))
+    added = r * np.linalg.solve(own.sum(axis=0), (own_delay - delay @ basis).sum(axis=1))
+    line = np.arange(r) - (r - 1) / 2
+    steepening = np.eye(r) + np.outer(added - added.mean(), line / (line @ line))
+    # A bank's vectors may hold no trace of a slope, and then there is none to go on with.
+    return basis @ steepening if abs(np.linalg.det(steepening)) > _TABLE_ROUNDING else basis
 
 
 def _interpolating(h: Array) -> DualPair:
@@ -114,6 +122,6 @@ def _sampled(h: Array, numerators: list[int], denominator: int) -> Array | None:
         values /= (values @ weights)[:, None]
         if not np.abs(values).max() < SINGULAR:
             return None
-    if np.abs(values - previous).max() > _TABLE_NOISE:
+    if np.abs(values - previous).max() > _TABLE_ROUNDING:
         return None
     return values[numerators].T.reshape(cells, r, r)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ def as_samples(data: Any, label: str = "data") -> Array:
             data = np.asarray(data)
         except ValueError:
             raise InvalidArgumentError(f"The rows of {label} differ in length.") from None
+    if data.dtype.kind == "O":
+        data = _from_objects(data, label)
     if data.dtype.kind not in "biufc":
         raise InvalidArgumentError(
             f"{label} must be an array of numbers that NumPy has a type for, not of {data.dtype}."
@@ -32,6 +35,26 @@ def as_samples(data: Any, label: str = "data") -> Array:
     if data.size == 0:
         raise InvalidArgumentError(f"{label} is empty: its shape is {data.shape}.")
     return data
+
+
+def _from_objects(data: Array, label: str) -> Array:
+    """Python's numbers, as a data frame of mixed or nullable columns gives them, in one type."""
+    kinds = set(map(type, data.flat))
+    if odd := {kind for kind in kinds if not issubclass(kind, (Number, np.bool_))}:
+        place, item = next(pair for pair in np.ndenumerate(data) if type(pair[1]) in odd)
+        raise InvalidArgumentError(
+            f"{label} must be an array of numbers, but holds {item!r:.40} at {list(place)}. Fill "
+            "in missing values, and leave out text and dates."
+        )
+    if all(issubclass(kind, (Integral, np.bool_)) for kind in kinds):
+        for dtype in (np.int64, np.uint64):
+            if np.iinfo(dtype).min <= data.min(initial=0) <= data.max(initial=0) <= np.iinfo(dtype).max:
+                return data.astype(dtype)
+    is_complex = any(issubclass(kind, complex | np.complexfloating) for kind in kinds)
+    try:
+        return data.astype(complex if is_complex else float)
+    except OverflowError:
+        raise InvalidArgumentError(f"{label} holds a number too large for float64.") from None
 
 
 def working_type(dtypes: Sequence[np.dtype[Any]]) -> np.dtype[Any]:

@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from mwdesign.core.bank import FilterBank
+from mwdesign.core.bank import FilterBank, allowed_error, has_dual, reconstruction_error
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.inverse import DualPair
-from mwdesign.numerics.polynomials import convolve, orthogonality_error, polyphase
-from mwdesign.transform.boundary import Boundary, Mode
-from mwdesign.transform.kernel import Band
-from mwdesign.transform.prefilter import PrefilterChoice, make_prefilter
+from mwdesign.numerics.polynomials import convolve, polyphase
+from mwdesign.transform.boundary import KEEP_RAMPS, Boundary, Mode
+from mwdesign.transform.kernel.band import Band
+from mwdesign.transform.prefilter import PrefilterChoice, make_prefilter, sample_basis
 from mwdesign.transform.pyramid import Halving
 
-#: Cutting a table off after 8 digits changes its products by up to half this, times √(r taps).
-_ROUNDED_TABLE = 4e-8
-#: A bank further than this from orthogonal would show it in a round trip of many levels.
+#: A bank that misses its identities by more than this would show it in a round trip of many levels.
 _WORTH_CORRECTING = 1e-14
 
 
@@ -29,7 +26,7 @@ _WORTH_CORRECTING = 1e-14
 class Stage(Halving):
     """The filters of one level. `analysis` gives, and `synthesis` takes, approximation and detail.
 
-    The adjoint of a rounded table is not quite its inverse; `correction` then makes up for that.
+    With a rounded table, one is not quite the other's inverse; `correction` makes up for that.
     """
 
     analysis: Band
@@ -37,12 +34,10 @@ class Stage(Halving):
     correction: Band | None
     #: That of the prefilter.
     condition: float
-    #: Whether to take the slow way that keeps NaN and infinity from spreading.
-    narrow: bool = False
 
     @property
     def is_complex(self) -> bool:
-        return self.analysis.taps.dtype.kind == "c"
+        return np.iscomplexobj(self.analysis.taps) or np.iscomplexobj(self.analysis.boundary.basis)
 
     def interior(self, length: int) -> range:
         """The places in a band that depend on no sample beyond the ends, unless it is periodic."""
@@ -50,11 +45,11 @@ class Stage(Halving):
         return range(r * self.growth, r * (length // (2 * r)))
 
     def split(self, x: Array, axis: int) -> list[Array]:
-        return self.analysis.apply([x], axis, self.band_length(x.shape[axis]), self.narrow)
+        return self.analysis.apply([x], axis, self.band_length(x.shape[axis]))
 
     def merge(self, approximation: Array, detail: Array, axis: int, length: int) -> Array:
-        signal = self.synthesis.apply([approximation, detail], axis, length, self.narrow)
-        if self.correction is not None and not self.narrow:
+        signal = self.synthesis.apply([approximation, detail], axis, length)
+        if self.correction is not None:
             del approximation, detail  # They may be the size of the signal.
             signal = self.correction.apply(signal, axis, length)
         return signal[0]
@@ -82,49 +77,55 @@ def max_level(length: int, multiplicity: int, taps: int) -> int:
     return max((length // (multiplicity * max(taps - 1, 1))).bit_length() - 1, 0)
 
 
-@lru_cache(maxsize=64)
-def _stages(scheme: Scheme) -> tuple[Stage, Stage]:
-    bank, mode, choice = scheme
-    error = checked_orthogonality(bank)
-    # This reflects a vector as reversal reflects its samples. It leaves a constant alone and turns
-    # a ramp around, whether or not the scaling functions are symmetric.
-    basis = make_prefilter("auto", bank.h).taps.sum(axis=0)
-    mirror = basis[:, ::-1] @ FLOAT.adjoint(basis)
-    first, deeper = (
-        _stage(bank, mode, make_prefilter(each, bank.h), mirror, error > _WORTH_CORRECTING)
-        for each in (choice, None)
-    )
-    return first, deeper
-
-
-def checked_orthogonality(bank: FilterBank) -> float:
-    """The orthogonality error of a bank that a transform can use. Any other is refused."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        error = orthogonality_error(bank.h, bank.g)
-    if not error <= _ROUNDED_TABLE * math.sqrt(bank.multiplicity * bank.taps):
+def checked_reconstruction(bank: FilterBank) -> float:
+    """The reconstruction error of a bank that a transform can use. Any other is refused."""
+    if not (error := reconstruction_error(bank)) <= allowed_error(bank):
         name = "This bank" if bank.name is None else f"The bank {bank.name!r}"
-        raise InvalidFilterError(
-            f"{name} is not orthogonal: its orthogonality error is {error:.2g}, so its transform "
-            "could not be undone. Check the table and its normalisation (the sum of H_k H_k* must "
-            "be I), and give at least 8 digits."
-        )
+        if has_dual(bank):
+            fault = f"does not fit its dual: its reconstruction error is {error:.2g}"
+            advice = "Check the four filters, their alignment and their normalisation."
+        else:
+            fault = f"is not orthogonal: its orthogonality error is {error:.2g}"
+            advice = (
+                "Check the table and its normalisation (the sum of H_k H_k* must be I). State "
+                "tol= if it is rounded, and dual= if the bank is biorthogonal."
+            )
+        raise InvalidFilterError(f"{name} {fault}, so its transform could not be undone. {advice}")
     return error
 
 
+checked_orthogonality = checked_reconstruction
+
+
+def folded(filters: Array, prefilter: Array) -> Array:
+    """The polyphase taps, of 2r columns, of the prefilter followed by these filters."""
+    return polyphase(convolve(filters, prefilter))
+
+
+@lru_cache(maxsize=256)
+def _stages(scheme: Scheme) -> tuple[Stage, Stage]:
+    bank, mode, choice = scheme
+    rounded = checked_reconstruction(bank) > _WORTH_CORRECTING
+    own = make_prefilter("auto", bank)
+    first = own if choice == "auto" else make_prefilter(choice, bank)
+    return (
+        _stage(bank, mode, first, own, rounded),
+        _stage(bank, mode, make_prefilter(None, bank), own, rounded),
+    )
+
+
 def _stage(
-    bank: FilterBank, mode: Mode, prefilter: DualPair, mirror: Array, rounded: bool
+    bank: FilterBank, mode: Mode, prefilter: DualPair, own: DualPair, rounded: bool
 ) -> Stage:
     r = bank.multiplicity
-    filters = np.concatenate([bank.h, bank.g], axis=1)
-    forward = polyphase(convolve(filters, prefilter.taps))
-    backward = FLOAT.adjoint(polyphase(convolve(filters, prefilter.dual)))[::-1]
+    forward = folded(np.hstack([bank.dual.h, bank.dual.g]), prefilter.taps)
+    backward = FLOAT.adjoint(folded(np.hstack([bank.h, bank.g]), prefilter.dual))[::-1]
     overlap = len(forward) - 1
     # How far the first window begins before the signal. These are PyWavelets' two alignments.
     lead = r * overlap * (1 if mode == "periodization" else 2)
     first_pair, skip = divmod(lead, 2 * r)
 
-    gain = prefilter.taps.sum(axis=0)
-    signal = Boundary(mode, r, 2, np.linalg.solve(gain, mirror @ gain))
+    signal = Boundary(mode, r, 2, sample_basis(prefilter.taps, own.taps, mode in KEEP_RAMPS))
     # In the other modes the bands hold all that the signal depends on, so any extension will do.
     bands = Boundary("periodization", r)
     correction = None
