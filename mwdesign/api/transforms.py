@@ -16,7 +16,15 @@ from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.arguments import checked_axes, checked_modes, checked_workers, one_per_axis
 from mwdesign.transform.boundary import Mode
 from mwdesign.transform.floating import Recipe, analyse, synthesise
-from mwdesign.transform.layout import Decomposition, Layout, Pyramid, marked, origin, packed, unpacked
+from mwdesign.transform.layout import (
+    Decomposition,
+    Layout,
+    Pyramid,
+    marked,
+    origin,
+    packed,
+    unpacked,
+)
 from mwdesign.transform.prefilter import PrefilterLike, checked_prefilter, make_prefilter
 from mwdesign.transform.pyramid import Shape
 from mwdesign.transform.samples import as_samples
@@ -429,7 +437,9 @@ def inverse_recipe(
         # With levels dropped, the result is a coarser signal of another length.
         return known._replace(level=level, lengths=None if level < known.level else known.lengths)
     if known is not None:
-        raise InvalidArgumentError(f"These coefficients are undone by {getattr(known, 'inverse', 'integer_waverec')}.")
+        raise InvalidArgumentError(
+            f"These coefficients are undone by {getattr(known, 'inverse', 'integer_waverec')}."
+        )
     if wavelet is None:
         raise InvalidArgumentError(
             "A plain list does not remember how it was made. Give the wavelet, and also the mode, "
@@ -443,10 +453,9 @@ def inverse_recipe(
 
 def checked_schemes(wavelet: Any, mode: Any, prefilter: Any, count: int) -> tuple[Scheme, ...]:
     """A scheme for each of `count` axes. As in PyWavelets, each may have its own bank and mode."""
+    choice = checked_prefilter(prefilter)
     pairs = zip(checked_banks(wavelet, count), checked_modes(mode, count), strict=True)
-    return tuple(
-        [Scheme(bank, each, checked_prefilter(prefilter, bank.multiplicity)) for bank, each in pairs]
-    )
+    return tuple([Scheme(bank, each, choice) for bank, each in pairs])
 
 
 def checked_banks(wavelet: Any, count: int) -> list[FilterBank]:
@@ -507,7 +516,7 @@ def _check_agreement(
         conflict = f"the mode {modes[0]!r}"
     elif axes is not None and checked_axes(axes, ndim) != recipe.axes:
         conflict = f"the axes {recipe.axes}"
-    elif checked_prefilter(prefilter, banks[0].multiplicity) not in ("auto", choices[0]):
+    elif checked_prefilter(prefilter) not in ("auto", choices[0]):
         conflict = "another prefilter"
     else:
         return

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mwdesign.analysis.orthogonal_prefilter import orthogonal_prefilter
 from mwdesign.analysis.sum_rules.order import approximation_order, sum_rule_vectors
 from mwdesign.core.bank import FilterBank, as_prefilter, has_dual
-from mwdesign.core.coefficients import Coefficients
+from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.inverse import SINGULAR, DualPair, with_finite_dual
@@ -27,23 +27,30 @@ _TABLE_ROUNDING = 1e-6
 _REFINEMENTS = 500
 
 
-def checked_prefilter(prefilter: Any, r: int) -> PrefilterChoice:
-    """The user's `prefilter` argument as a name, None, or taps for multiplicity r."""
+def checked_prefilter(prefilter: Any) -> PrefilterChoice:
+    """The user's `prefilter` argument as a name, taps or None."""
     if prefilter is None or isinstance(prefilter, Coefficients):
         return prefilter
     if isinstance(prefilter, str):
         if prefilter in ("auto", "interpolating"):
             return prefilter
     elif isinstance(prefilter, list | tuple) or hasattr(prefilter, "shape"):
-        return as_prefilter(prefilter, r)
+        try:
+            single = np.array(prefilter, dtype=object).ndim == 2
+        except ValueError:
+            raise InvalidArgumentError("The taps of the prefilter differ in shape.") from None
+        return Coefficients(
+            as_coefficients([prefilter] if single else prefilter, "prefilter").values
+        )
     raise InvalidArgumentError(
         f'prefilter must be "auto", "interpolating", None or a matrix, not {prefilter!r}.'
     )
 
 
-@lru_cache(maxsize=256)
 def make_prefilter(choice: PrefilterChoice, bank: FilterBank) -> DualPair:
     """The prefilter that `choice` stands for. "auto" is the bank's own, or else a derived one."""
+    if isinstance(bank, np.ndarray):  # SHIM
+        bank = FilterBank(bank, bank)
     r = bank.multiplicity
     if choice == "interpolating" and r > 1:
         return _interpolating(bank.h)

@@ -48,7 +48,12 @@ def _from_objects(data: Array, label: str) -> Array:
         )
     if all(issubclass(kind, (Integral, np.bool_)) for kind in kinds):
         for dtype in (np.int64, np.uint64):
-            if np.iinfo(dtype).min <= data.min(initial=0) <= data.max(initial=0) <= np.iinfo(dtype).max:
+            if (
+                np.iinfo(dtype).min
+                <= data.min(initial=0)
+                <= data.max(initial=0)
+                <= np.iinfo(dtype).max
+            ):
                 return data.astype(dtype)
     is_complex = any(issubclass(kind, complex | np.complexfloating) for kind in kinds)
     try:
