@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,7 @@ from matplotlib.patches import Rectangle
 from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.plotting import style
-from mwdesign.transform.arguments import checked_banks
-from mwdesign.transform.layout import Pyramid, layout_of, unpacked
+from mwdesign.transform.layout import Pyramid
 
 #: The share of the distance between two rows that the largest coefficient of a row takes.
 _ROW_HEIGHT = 0.45
@@ -26,36 +25,9 @@ _MOST_STEMS = 4000
 _WHITE = 0.995
 
 
-def plot_coefficients(coeffs: Sequence[Any], wavelet: Any = None, *, ax: Any = None) -> Figure:
-    """Draw the decomposition of a signal or an image.
-
-    A signal gets one row for each band, scaled to its largest coefficient, with a colour for each
-    component. An image gets the usual mosaic, in which each band is divided among the components.
-    Complex coefficients are drawn by their modulus.
-
-    Parameters
-    ----------
-    coeffs : list
-        From `wavedec`, `wavedec2`, `wavedecn` or `integer_wavedec`, with one or two dimensions.
-    wavelet : FilterBank, str or pywt.Wavelet, optional
-        Tells the components of a plain list apart, which does not remember its bank.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default a new figure is made.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Examples
-    --------
-    >>> import pywt
-    >>> import mwdesign as mw
-    >>> figure = plot_coefficients(mw.wavedec(pywt.data.ecg(), "ghm", level=2))
-    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
-    ['cA2', 'cD2', 'cD1']
-    """
-    pyramid = unpacked(coeffs, layout_of(coeffs))
-    axes, multiplicities = _structure(pyramid, getattr(coeffs, "recipe", None), wavelet)
+def draw_coefficients(pyramid: Pyramid, along: Mapping[int, int], ax: Any) -> Figure:
+    """Draw a signal's or an image's bands. `along` has each transformed axis' multiplicity."""
+    axes, multiplicities = list(along), _checked_multiplicities(pyramid, along)
     if ax is None:
         rows = len(pyramid.details) + 1
         size = (style.PAGE_WIDTH, 0.9 + 0.5 * rows) if len(axes) == 1 else (6.0, 6.0)
@@ -68,8 +40,7 @@ def plot_coefficients(coeffs: Sequence[Any], wavelet: Any = None, *, ax: Any = N
     return style.figure_of(ax)
 
 
-def _structure(pyramid: Pyramid, recipe: Any, wavelet: Any) -> tuple[Sequence[int], Sequence[int]]:
-    """The transformed axes, and the multiplicity along each axis of the arrays."""
+def _checked_multiplicities(pyramid: Pyramid, along: Mapping[int, int]) -> list[int]:
     ndim = pyramid.arrays()[0].ndim
     counts = {len(key) for bands in pyramid.details for key in bands}
     if ndim > 2 or counts | {band.ndim for band in pyramid.arrays()} != {ndim}:
@@ -77,20 +48,13 @@ def _structure(pyramid: Pyramid, recipe: Any, wavelet: Any) -> tuple[Sequence[in
             "plot_coefficients draws one signal or one image, transformed along all its axes. "
             "Decompose a single channel, row or slice."
         )
-    axes, multiplicities = range(ndim), [1] * ndim
-    if recipe is not None and len(recipe.axes) == ndim:
-        axes = recipe.axes
-        multiplicities = [recipe.multiplicities[i] for i in np.argsort(axes)]
-    elif wavelet is not None:
-        multiplicities = [bank.multiplicity for bank in checked_banks(wavelet, ndim)]
-    if not pyramid.details:
-        return axes, [1] * ndim
+    multiplicities = [along[axis] if pyramid.details else 1 for axis in sorted(along)]
     if any(np.remainder(band.shape, multiplicities).any() for band in pyramid.arrays()):
         raise InvalidArgumentError(
             f"These coefficients are not made of whole vectors of {multiplicities[0]} components. "
             "Keep each array's shape, and give the wavelet that made them."
         )
-    return axes, multiplicities
+    return multiplicities
 
 
 def _drawable(band: Array) -> Array:

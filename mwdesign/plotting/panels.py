@@ -47,6 +47,11 @@ def chosen_rows(components: Iterable[int] | int | None, multiplicity: int) -> li
     return [whole_number("Each component", number, 1, multiplicity) - 1 for number in numbers]
 
 
+def symbol(letter: str, dual: int) -> str:
+    """Mathtext for a function or a filter, or for its dual."""
+    return rf"\tilde{{{letter}}}" if dual else letter
+
+
 def subscript(multiplicity: int, *indices: int) -> str:
     """Mathtext for the subscript of a component or an entry. A scalar bank needs none."""
     separator = "," if multiplicity > 9 else ""

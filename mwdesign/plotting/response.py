@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from mwdesign.api.coercion import as_bank
+from mwdesign.core.bank import FilterBank, has_dual
 from mwdesign.exact.arithmetic import EPS, Array
 from mwdesign.numerics.polynomials import evaluate
-from mwdesign.plotting.panels import Curve, Panel, chosen_rows, draw_panels, subscript
+from mwdesign.plotting.panels import Curve, Panel, draw_panels, subscript, symbol
 
 #: With more curves than this a panel cannot be read, and the gain of the whole row is drawn.
 MAX_ENTRIES_SHOWN = 3
@@ -21,46 +20,19 @@ _LEAST_POINTS = 256
 _POINTS_PER_TAP = 16
 
 
-def plot_response(
-    bank: Any,
-    ax: Any = None,
-    *,
-    decibels: bool = False,
-    components: Iterable[int] | None = None,
-) -> Figure:
-    """Draw the magnitudes of H(z) = Σ H_k z^-k and of G(z) at z = exp(iω).
-
-    There is a panel for each row. Up to multiplicity 3 it shows the row's entries, and beyond
-    that the row's Euclidean norm. ω runs from 0 to π, and from -π for a complex bank.
-
-    Parameters
-    ----------
-    bank : FilterBank, str, pywt.Wavelet or array_like
-        An H alone is completed.
-    ax : Axes or sequence of Axes, optional
-        Where to draw: one for everything, two for H and G, or one for each panel.
-    decibels : bool
-        Show 20 log10 of the magnitude, down to -100.
-    components : iterable of int, optional
-        The rows to draw, numbered from 1 as in the labels. All by default.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Examples
-    --------
-    >>> figure = plot_response("ghm")
-    >>> [line.get_label() for line in figure.axes[0].lines]
-    ['$|H_{11}|$', '$|H_{12}|$']
-    """
-    bank = as_bank(bank)
-    rows = chosen_rows(components, bank.multiplicity)
-    start = -1 if np.iscomplexobj(bank.h) or np.iscomplexobj(bank.g) else 0
+def draw_response(bank: FilterBank, rows: list[int], ax: Any, decibels: bool) -> Figure:
+    """Draw these rows of H and of G, each followed by its dual if that is another filter."""
+    sides = [bank, bank.dual] if has_dual(bank) else [bank]
+    filters = {"H": [side.h for side in sides], "G": [side.g for side in sides]}
+    start = -1 if np.iscomplexobj([*filters.values()]) else 0
     half_turns = np.linspace(start, 1, max(_LEAST_POINTS, _POINTS_PER_TAP * bank.taps) + 1)
     groups = [
-        [_panel(letter, taps, row, half_turns, decibels) for row in rows]
-        for letter, taps in (("H", bank.h), ("G", bank.g))
+        [
+            _panel(symbol(letter, dual), taps, row, half_turns, decibels)
+            for dual, taps in enumerate(both)
+            for row in rows
+        ]
+        for letter, both in filters.items()
     ]
     top = max(curve.y.max() for group in groups for panel in group for curve in panel.curves)
     return draw_panels(
