@@ -8,6 +8,13 @@ from types import ModuleType
 #: Old module: {class: its module today}. An old module's name is never used again.
 MOVED = {
     "core.surd": {"Surd": "exact.surd", "_Nested": "exact.surd"},
+    "transform.integer": dict.fromkeys(
+        ["IntegerStage", "IntegerRecipe"], "transform.lossless.reversible"
+    ),
+    "transform.lifting": dict.fromkeys(
+        ["Lift", "Negate", "Advance", "MeanAndDifference", "DyadicCheung"],
+        "transform.lossless.lifting",
+    ),
 }
 
 

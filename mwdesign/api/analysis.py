@@ -188,18 +188,17 @@ def _mask(source: Any, tol: float | None) -> Mask:
     """The H that a source stands for, without the cost of a G."""
     check_tolerance(tol)
     if (bank := given_bank(source)) is not None:
-        h = lowpass(restored_bank(_with_tol(bank, tol), coarse_only=True))
+        h = lowpass(_as_meant(bank, tol)[1])
     else:
-        h = restored_lowpass(as_lowpass(source).with_tol(tol))[0]
+        h = restored_lowpass(as_lowpass(source).with_tol(tol), certain_only=True)[0]
     return standardize(h.values, _tolerance(h))
 
 
 def _banks(source: Any, tol: float | None) -> tuple[FilterBank, FilterBank] | None:
-    """The bank as given and as restored. None for a plain H that cannot be completed."""
+    """The bank as given and as meant. None for a plain H that cannot be completed."""
     check_tolerance(tol)
     if (bank := given_bank(source)) is not None:
-        bank = _with_tol(bank, tol)
-        return bank, restored_bank(bank, coarse_only=True)
+        return _as_meant(bank, tol)
     h = as_lowpass(source).with_tol(tol)
     if size_refusal(h.values):
         return None
@@ -208,15 +207,14 @@ def _banks(source: Any, tol: float | None) -> tuple[FilterBank, FilterBank] | No
         bank = as_bank(h if scale == 1 else Coefficients(scale * h.values, tol=tol and scale * tol))
     except (InvalidFilterError, ConvergenceError):
         return None
-    if not np.array_equal(bank.h[: len(h.values)], scale * h.values):
-        table = padded(h.values, 0, bank.taps - len(h.values))
-        return FilterBank(table, bank.g / scale), bank
-    bank = bank if scale == 1 else FilterBank(bank.h / scale, bank.g / scale, tol=tol)
-    return bank, bank
+    own = h if bank.taps == len(h.values) else padded(h.values, 0, bank.taps - len(h.values))
+    return _as_meant(FilterBank(own, bank.g / scale), bank.tol if tol is None else tol)
 
 
-def _with_tol(bank: FilterBank, tol: float | None) -> FilterBank:
-    return bank if tol is None else changed(bank, tol=tol)
+def _as_meant(bank: FilterBank, tol: float | None) -> tuple[FilterBank, FilterBank]:
+    """A table that leaves its order uncertain stays as it is, so that the count can say so."""
+    bank = bank if tol is None else changed(bank, tol=tol)
+    return bank, restored_bank(bank, coarse_only=True, certain_only=True)
 
 
 def _tolerance(h: Coefficients) -> float | None:

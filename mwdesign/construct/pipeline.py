@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from contextlib import suppress
-from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -14,11 +14,10 @@ from mwdesign.construct.factor.halfband import halfband
 from mwdesign.construct.factor.last_digits import closed_form, polished, sharpened
 from mwdesign.construct.factor.longer import MAX_SIZE, lengthen
 from mwdesign.construct.factor.rotation import rotate
-from mwdesign.construct.pasted import with_visible_rounding
-from mwdesign.core.bank import FilterBank, highpass, lowpass
+from mwdesign.core.bank import FilterBank, changed, lowpass
 from mwdesign.core.coefficients import as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
-from mwdesign.core.rounding import FULL_ACCURACY
+from mwdesign.core.rounding import FULL_ACCURACY, visible_rounding
 from mwdesign.errors import (
     AccuracyWarning,
     ConvergenceError,
@@ -44,11 +43,29 @@ _SHORT = 5
 _NOTICEABLE = 1e-8
 #: With a larger error than this, a factor's sum rules cannot be told from accidents.
 _UNDETERMINED = 1e-3
+_MOVED = "The data were moved"
 
 
 def design(p: ProductFilter, *, taps: int | None = None, method: str = "auto") -> FilterBank:
     """The best orthogonal bank whose product filter is P. The public `design` has the details."""
-    return with_visible_rounding(partial(_design, taps=taps, method=method), p)
+    if not (tol := _visible_rounding(p)):
+        return _design(p, taps, method)
+    note = f"P looks rounded to {tol:.0e}, and was taken so. Give tol=0 to take it as it stands."
+    table = ProductFilter(p.coefficients, tol=tol, name=p.name, notes=(*p.notes, note))
+    bank = _design(table, taps, method)
+    # Short numbers may be meant as they stand, and then nothing has had to move.
+    if any(_MOVED in each for each in bank.notes):
+        return bank
+    return changed(bank, notes=[each for each in bank.notes if each != note])
+
+
+def _visible_rounding(p: ProductFilter) -> float:
+    """What the digits of a table show, and zero for any other data."""
+    if p.tol is not None or coefficients_of(p).is_exact or not coefficients_of(p).rounding:
+        return 0.0
+    # One long number among short ones, as in [1, 0.500001], is no sign of a table.
+    long = (visible_rounding(x) for x in p.coefficients.reshape(-1, 1))
+    return coefficients_of(p).rounding if len([*islice(filter(None, long), 2)]) > 1 else 0.0
 
 
 def _design(p: ProductFilter, taps: int | None, method: str) -> FilterBank:
@@ -61,7 +78,7 @@ def _design(p: ProductFilter, taps: int | None, method: str) -> FilterBank:
         h = _from_rounded(p, taps, method)
     bank = _completed(h)
     notes = [*p.notes, *_how_far_moved(p, bank.h), *bank.notes]
-    return FilterBank(lowpass(bank), highpass(bank), name=p.name, notes=notes)
+    return changed(bank, name=p.name, notes=notes)
 
 
 def _from_exact(p: ProductFilter, taps: int | None) -> Array:
@@ -162,7 +179,7 @@ def _how_far_moved(p: ProductFilter, h: Array) -> list[str]:
     distance = FLOAT.norm(autocorrelation(h) - given)
     if distance <= FULL_ACCURACY:
         return []
-    note = f"The data were moved by up to {distance:.1e}, to give an orthogonal bank."
+    note = f"{_MOVED} by up to {distance:.1e}, to give an orthogonal bank."
     if distance > max(SLACK * (p.tol or 0.0), _NOTICEABLE):
         warn_accuracy(f"{note} That is more than their rounding. Exact data are never moved.")
     return [note]

@@ -6,7 +6,6 @@ approximation order. So the rules that a table meets within its rounding are imp
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import islice
@@ -34,27 +33,37 @@ class Restored(NamedTuple):
 
     filters: list[Array]
     notes: tuple[str, ...]
+    #: Whether the table left no question about the approximation orders.
+    certain: bool
 
 
-def restored_bank(bank: FilterBank, *, coarse_only: bool = False) -> FilterBank:
+def restored_bank(
+    bank: FilterBank, *, coarse_only: bool = False, certain_only: bool = False
+) -> FilterBank:
     """The bank that a rounded table stands for, with a note. Any other bank is returned as it is.
 
-    With `coarse_only`, so is a table of eight digits or more.
+    With `coarse_only`, so is a table of eight digits or more, and with `certain_only` one that
+    leaves its order uncertain.
     """
     filters = filters_of(bank)
     rounding = max(each.rounding for each in filters)
     if rounding <= UNSEEN_ROUNDING * coarse_only or not (found := _bank(filters, rounding)):
+        return bank
+    if certain_only and not found.certain:
         return bank
     low, high = zip(*(np.hsplit(pair, 2) for pair in found.filters), strict=True)
     dual = (low[1], high[1]) if len(low) > 1 else None
     return changed(bank, h=low[0], g=high[0], dual=dual, notes=(*bank.notes, *found.notes))
 
 
-def restored_lowpass(h: Coefficients) -> tuple[Coefficients, tuple[str, ...]]:
+def restored_lowpass(
+    h: Coefficients, *, certain_only: bool = False
+) -> tuple[Coefficients, tuple[str, ...]]:
     """The orthogonal H that a table of under eight digits stands for, or else H, and the notes."""
-    if h.rounding > UNSEEN_ROUNDING and (found := restored_masks(h)):
-        return as_coefficients(found.filters[0], "H"), found.notes
-    return h, ()
+    found = restored_masks(h) if h.rounding > UNSEEN_ROUNDING else None
+    if found is None or (certain_only and not found.certain):
+        return h, ()
+    return as_coefficients(found.filters[0], "H"), found.notes
 
 
 def restored_masks(*masks: Coefficients) -> Restored | None:
@@ -64,8 +73,8 @@ def restored_masks(*masks: Coefficients) -> Restored | None:
     if not rounding or (scales := _scales(given, given, rounding)) is None:
         return None
     scaled = [scale * h for scale, h in zip(scales, given, strict=True)]
-    found, orders = _with_sum_rules(scaled, rounding * max(scales))
-    return Restored(found, _notes(scales, scaled, found, orders)) if found else None
+    found, orders, certain = _with_sum_rules(scaled, rounding * max(scales))
+    return _noted(scales, scaled, found, orders, certain) if found else None
 
 
 @lru_cache(maxsize=32)
@@ -78,7 +87,7 @@ def _bank(filters: tuple[Coefficients, ...], rounding: float) -> Restored | None
     scaled = [scale * pair for scale, pair in zip(scales, given, strict=True)]
     rounding *= max(scales)
     low, high = zip(*(np.hsplit(pair, 2) for pair in scaled), strict=True)
-    masks, orders = _with_sum_rules(low, rounding)
+    masks, orders, certain = _with_sum_rules(low, rounding)
     if not masks:
         return None
 
@@ -91,7 +100,7 @@ def _bank(filters: tuple[Coefficients, ...], rounding: float) -> Restored | None
     if not (wavelets := _nearest(fit, high, [], reach)):
         return None
     found = [np.hstack(pair) for pair in zip(masks, wavelets, strict=True)]
-    return Restored(found, _notes(scales, scaled, found, orders))
+    return _noted(scales, scaled, found, orders, certain)
 
 
 def _scales(
@@ -112,30 +121,34 @@ def _scales(
     return scales if FULL_ACCURACY < defect(scales) <= explained else None
 
 
-def _with_sum_rules(masks: Sequence[Array], rounding: float) -> tuple[list[Array], str]:
-    """Masks that are dual to each other, and their orders in words. No masks if there are none."""
-    standard = [standardize(h, tolerance_of(rounding)) for h in masks]
+def _with_sum_rules(masks: Sequence[Array], rounding: float) -> tuple[list[Array], list[int], bool]:
+    """Masks that are dual to each other, or none; their orders; and whether those are certain."""
+    tolerance, reach = tolerance_of(rounding), allowed_defect(rounding, masks[0].shape)
+    standard = [standardize(h, tolerance) for h in masks]
     counts = [sum_rules(mask) for mask in standard]
-    reach = allowed_defect(rounding, masks[0].shape)
-    # Few digits can fake a rule. Together with orthogonality, it then leads too far away.
-    for fewer in (0, 1, 2, max(count.order for count in counts)):
-        orders = [max(count.order - fewer, 0) for count in counts]
+
+    def of_orders(orders: list[int]) -> list[Array]:
         sides = [_rules(h, m.scale, p) for h, m, p in zip(masks, standard, orders, strict=True)]
 
-        def equations(
-            filters: Sequence[Array],
-            series: Sequence[Array],
-            sides: Sequence[tuple[_Rules, Array]] = sides,
-        ) -> list[Array]:
+        def equations(filters: Sequence[Array], series: Sequence[Array]) -> list[Array]:
             each = zip(sides, filters, series, strict=True)
             return [*_duality(filters), *(e for (rules, _), f, w in each for e in rules(f, w))]
 
-        if found := _nearest(equations, masks, [start for _, start in sides], reach):
-            text = " and ".join(map(str, orders))
-            if fewer or any(count.caveat for count in counts):
-                text += " (which is uncertain: give more digits)"
-            return found, text
-    return [], ""
+        return _nearest(equations, masks, [start for _, start in sides], reach)
+
+    orders = [count.order for count in counts]
+    certain = not any(count.caveat for count in counts)
+    # Few digits can fake a rule. Together with orthogonality, it then leads too far away.
+    while not (found := of_orders(orders)) and any(orders):
+        orders, certain = [3 * order // 4 for order in orders], False
+    # They can also hide a high rule of a matrix mask, which shows once the lower ones hold.
+    while found and certain and masks[0].shape[1] > 1:
+        higher = [sum_rules(standardize(h)).failure < reach for h in found]
+        more = [order + step for order, step in zip(orders, higher, strict=True)]
+        if not any(higher) or not (better := of_orders(more)):
+            break
+        found, orders = better, more
+    return found, orders, certain
 
 
 def _rules(h: Array, scale: float, order: int) -> tuple[_Rules, Array]:
@@ -189,18 +202,17 @@ def _distance(before: Sequence[Array], after: Sequence[Array]) -> float:
     return float(FLOAT.norm(np.subtract(before, after)))
 
 
-def _notes(
-    scales: Sequence[float], before: Sequence[Array], after: Sequence[Array], orders: str
-) -> tuple[str, ...]:
+def _noted(
+    scales: list[float], before: list[Array], after: list[Array], orders: list[int], certain: bool
+) -> Restored:
     kind = "orthogonal" if len(before) == 1 else "biorthogonal"
-    note = (
+    notes = [
         f"The rounded table was moved by up to {_distance(before, after):.2g}, to make it {kind} "
-        f"with approximation order {orders}."
-    )
-    if all(math.isclose(scale, 1) for scale in scales):
-        return (note,)
-    factors = " and ".join(f"{scale:.6g}" for scale in scales)
-    return (
-        f"The table was rescaled by {factors}, so that the sum of H has the eigenvalue sqrt(2).",
-        note,
-    )
+        f"with approximation order {' and '.join(map(str, orders))}."
+        + " The true order is uncertain: give more digits."
+        * (not certain)
+    ]
+    if any(scale != 1 for scale in scales):
+        factors = " and ".join(f"{scale:.6g}" for scale in scales)
+        notes.insert(0, f"The table was rescaled by {factors}, to the normalisation sqrt(2).")
+    return Restored(after, tuple(notes), certain)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.rounding import FLOAT_NOISE, allowed_defect, checked_tol
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError
 from mwdesign.exact.arithmetic import Array
+from mwdesign.exact.threads import cached_property
 from mwdesign.numerics.inverse import with_finite_dual
 from mwdesign.numerics.polynomials import biorthogonality_error, orthogonality_error
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -14,6 +13,7 @@ from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import FLOAT, Array, each, real_if_possible
 from mwdesign.exact.expressions import as_number
 from mwdesign.exact.numbers import equal, is_sympy, to_sympy
+from mwdesign.exact.threads import cached_property
 
 #: Entries in one filter. Twice what the largest factorization needs.
 MAX_ENTRIES = 20_000_000

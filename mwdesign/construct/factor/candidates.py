@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 
 from mwdesign.analysis.mask import COARSEST_ROUNDING, DEFAULT_TOLERANCE, standardize
 from mwdesign.analysis.smoothness.sobolev import converges, exponent
 from mwdesign.analysis.sum_rules.order import SumRules, sum_rules
 from mwdesign.exact.arithmetic import Array
+from mwdesign.exact.threads import cached_property
 
 #: Exponents closer than this are tied. They are computed to 1e-7 or so at a multiple eigenvalue.
 _TIE = 1e-5
