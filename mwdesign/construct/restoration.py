@@ -77,6 +77,23 @@ def restored_masks(*masks: Coefficients) -> Restored | None:
     return _noted(scales, scaled, found, orders, certain) if found else None
 
 
+def restored_rules(h: Coefficients) -> Restored | None:
+    """The mask with the sum rules that a rounded one nearly meets, if it does not meet them yet."""
+    if not h.rounding or size_refusal(h.values):
+        return None
+    mask = standardize(h.values, None if h.tol is None else tolerance_of(h.tol))
+    count = sum_rules(mask)
+    if not count.order or sum_rules(standardize(h.values, 0)).order >= count.order:
+        return None
+    rules, start = _rules(h.values, mask.scale, count.order)
+    reach = allowed_defect(h.rounding, h.values.shape)
+    if not (found := _nearest(lambda f, w: rules(f[0], w[0]), [h.values], [start], reach)):
+        return None
+    moved = _distance([h.values], found)
+    note = f"The rounded H was moved by up to {moved:.2g}, to give it its {count.order} sum rules."
+    return Restored(found, (note,), not count.caveat)
+
+
 @lru_cache(maxsize=32)
 def _bank(filters: tuple[Coefficients, ...], rounding: float) -> Restored | None:
     """H on top of G for each side. The transforms ask for the same table again and again."""
@@ -145,9 +162,10 @@ def _with_sum_rules(masks: Sequence[Array], rounding: float) -> tuple[list[Array
     while found and certain and masks[0].shape[1] > 1:
         higher = [sum_rules(standardize(h)).failure < reach for h in found]
         more = [order + step for order, step in zip(orders, higher, strict=True)]
-        if not any(higher) or not (better := of_orders(more)):
+        if not any(higher):
             break
-        found, orders = better, more
+        if certain := bool(better := of_orders(more)):
+            found, orders = better, more
     return found, orders, certain
 
 

@@ -207,8 +207,8 @@ def allowed_error(bank: FilterBank) -> float:
     return allowed_defect(max(each.rounding for each in filters_of(bank)), bank.h.shape)
 
 
-def as_prefilter(prefilter: Any, r: int) -> Coefficients:
-    """The taps of a user's prefilter for multiplicity r, which can be undone."""
+def as_prefilter(prefilter: Any, r: int | None = None) -> Coefficients:
+    """A user's prefilter. Given the multiplicity, it must fit that and have a finite inverse."""
     if not isinstance(prefilter, Coefficients):
         try:
             single = np.array(prefilter, dtype=object).ndim == 2
@@ -216,6 +216,8 @@ def as_prefilter(prefilter: Any, r: int) -> Coefficients:
             raise InvalidArgumentError("The taps of the prefilter differ in shape.") from None
         taps = as_coefficients([prefilter] if single else prefilter, "prefilter")
         prefilter = Coefficients(taps.values)
+    if r is None:
+        return prefilter
     count, size, _ = prefilter.values.shape
     if size != r or count > MAX_PREFILTER_TAPS:
         raise InvalidArgumentError(

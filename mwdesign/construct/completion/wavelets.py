@@ -118,7 +118,8 @@ def _checked_defect(h: Array) -> float:
         advice = f"It is {scale:.8g} times an orthogonal filter: divide it by that."
     raise InvalidFilterError(
         "H is not orthogonal, so no G completes it: the sums of H_k H_(k+2j)* differ from the "
-        f"identity (j = 0) and from zero (other j) by up to {defect:.2g}. {advice}"
+        f"identity (j = 0) and from zero (other j) by up to {defect:.2g}. {advice} For a "
+        "biorthogonal bank, pass dual or dual_order."
     )
 
 
