@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -13,35 +13,26 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.api.coercion import given_bank
-from mwdesign.catalog.lookup import filter_bank, product_filter
-from mwdesign.core.bank import FilterBank, highpass, lowpass
+from mwdesign.core.bank import FilterBank, has_dual, highpass, lowpass
 from mwdesign.core.coefficients import Coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
-from mwdesign.errors import (
-    FileFormatError,
-    InvalidArgumentError,
-    InvalidFilterError,
-    warn_accuracy,
-)
+from mwdesign.errors import InvalidArgumentError, InvalidFilterError, warn_accuracy
 from mwdesign.exact.arithmetic import Array, each
 from mwdesign.exact.expressions import parse_number
 from mwdesign.exact.numbers import Exact, ball
 from mwdesign.exact.surd import I, Surd
-from mwdesign.io.filters.entries import complex_text
+from mwdesign.io.filters.entries import FLOAT_DIGITS, complex_text
 from mwdesign.io.filters.header import BANK, FACTOR, PRODUCT, Header
+from mwdesign.io.filters.labels import DUAL_G, DUAL_H, PREFILTER, G, H, P
+from mwdesign.io.filters.tap_axis import MAX_TAPS
 from mwdesign.spectral.result import Factorization, decimals_of, factor_of
 
-#: Significant digits that tell any two float64 values apart.
-FLOAT_DIGITS = 17
 #: Computed beyond the last digit written, so that it is rounded the right way.
 _GUARD_DIGITS = 20
 
 
 @dataclass(frozen=True)
 class Document:
-    """Filters by label, "P" or "H" and "G"."""
-
     header: Header
     filters: dict[str, Coefficients]
     #: False where the exact numbers are only the many digits of an approximation.
@@ -49,7 +40,8 @@ class Document:
 
     def parts(self, label: str) -> list[Array]:
         """The real parts as decimal text, and the imaginary parts too if there are any."""
-        taps, digits = self.filters[label], self.header.digits
+        # A rounded prefilter would have no finite inverse.
+        taps, digits = self.filters[label], None if label == PREFILTER else self.header.digits
         numbers = taps.values
         if digits is not None and taps.exact is not None:
             bits = math.ceil((digits + _GUARD_DIGITS) * math.log2(10))
@@ -74,67 +66,47 @@ class Document:
             warn_accuracy(f"{label} is saved as floats only, because its closed form {error}")
             return None
 
-    def entries(self, label: str) -> Array:
-        """For formats with one text per entry: the closed form, unless digits were asked for."""
-        closed = None if self.header.digits else self.closed_forms(label)
-        return self.decimals(label) if closed is None else closed
+    def matrices(self) -> Iterator[tuple[str, list[str]]]:
+        """Each tap's name and its rows, lined up: closed forms, unless digits were asked for.
 
-    def check_floats_suffice(self) -> None:
-        if self.header.digits is not None:
-            raise FileFormatError(
-                "This format holds float64 values, so digits cannot be chosen. Leave "
-                "digits out, or write .json, .csv or .txt."
-            )
+        A filter that is too long for a bank comes as one matrix, with the taps below each other.
+        """
+        for label in self.filters:
+            closed = None if self.header.digits else self.closed_forms(label)
+            texts = self.decimals(label) if closed is None else closed
+            taps, rows, columns = texts.shape
+            if taps > MAX_TAPS and rows == columns:
+                yield label, _aligned(texts.reshape(-1, columns))
+            else:
+                yield from ((f"{label}{k}", _aligned(tap)) for k, tap in enumerate(texts))
 
 
-def document_of(source: Any, digits: int | None) -> Document:
+def document_of(source: FilterBank | ProductFilter | Factorization, digits: int | None) -> Document:
     """What `save` was given, checked against the digits that it was asked for."""
-    document = _document(_named(source) if isinstance(source, str) else source)
-    if digits is None:
-        return document
-    exact = all(taps.is_exact for taps in document.filters.values())
-    known = document.header.digits or (math.inf if exact else FLOAT_DIGITS)
-    if digits > known:
+    computed = None
+    if isinstance(source, ProductFilter):
+        header = Header(PRODUCT, source.name, None, source.notes, source.tol)
+        filters = {P: coefficients_of(source)}
+    elif isinstance(source, FilterBank):
+        header = Header(BANK, source.name, source.reference, source.notes, source.tol)
+        filters = {H: lowpass(source), G: highpass(source)}
+        if has_dual(source):
+            filters |= {DUAL_H: lowpass(source.dual), DUAL_G: highpass(source.dual)}
+    else:
+        header, filters = Header(FACTOR, notes=source.notes), {H: factor_of(source)}
+        if (decimals := decimals_of(source)) is not None:
+            real, imag, computed = decimals
+            filters = {H: Coefficients(source.h, each(_rational, real) + each(_rational, imag) * I)}
+    exact = all(taps.is_exact for taps in filters.values())
+    if (digits or 0) > (known := computed or (math.inf if exact else FLOAT_DIGITS + 1)):
         raise InvalidArgumentError(
             f"These coefficients have no closed form and are known to {known} digits at most, "
             f"so {digits} digits would be made up. Ask for fewer, or start from exact input."
         )
-    return replace(document, header=replace(document.header, digits=digits))
-
-
-def _named(name: str) -> FilterBank | ProductFilter:
-    try:
-        return filter_bank(name)
-    except InvalidFilterError:
-        with suppress(InvalidFilterError):
-            return product_filter(name)
-        raise
-
-
-def _document(source: Any) -> Document:
-    if isinstance(source, ProductFilter):
-        header = Header(PRODUCT, source.name, None, source.notes, source.tol)
-        return Document(header, {"P": coefficients_of(source)})
-    if isinstance(source, Factorization):
-        return _factor_document(source)
-    if (bank := given_bank(source)) is not None:
-        header = Header(BANK, bank.name, bank.reference, bank.notes)
-        return Document(header, {"H": lowpass(bank), "G": highpass(bank)})
-    raise InvalidArgumentError(
-        f"save takes a FilterBank, a ProductFilter, a Factorization or a name, not "
-        f"{type(source).__name__}. For an array, say what it is with ProductFilter(p) or "
-        "complete(h)."
-    )
-
-
-def _factor_document(found: Factorization) -> Document:
-    header = Header(FACTOR, notes=found.notes)
-    if (decimals := decimals_of(found)) is None:
-        return Document(header, {"H": factor_of(found)})
-    real, imag, digits = decimals
-    numbers = each(_rational, real) + each(_rational, imag) * I
-    taps = Coefficients(found.h, numbers)
-    return Document(replace(header, digits=digits), {"H": taps}, is_closed=False)
+    if isinstance(source, FilterBank) and source.prefilter is not None:
+        filters[PREFILTER] = Coefficients(source.prefilter)
+    header = replace(header, digits=digits or computed, labels=tuple(filters))
+    return Document(header, filters, is_closed=computed is None)
 
 
 def _rational(decimal: str) -> Surd:
@@ -165,3 +137,10 @@ def _decimal(number: Any, digits: int) -> str:
     if -5 < exponent < digits - 1:
         return f"{rounded:.{digits - 1 - exponent}f}"
     return f"{rounded:.{digits - 1}e}"
+
+
+def _aligned(matrix: Array) -> list[str]:
+    signed = [[text if text.startswith("-") else f" {text}" for text in row] for row in matrix]
+    # In wider columns the padding would outweigh the numbers.
+    widths = [min(max(map(len, column)), 60) for column in zip(*signed, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in signed]

@@ -1,67 +1,26 @@
-"""From entries as typed to numbers, and to the precision with which they were typed."""
+"""Coefficients as they are typed: their values, and the rounding that their digits show."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
+from mwdesign.core.rounding import half_units
 from mwdesign.errors import FileFormatError, InvalidFilterError
-from mwdesign.exact.arithmetic import EPS, FLOAT, Array, each, real_if_possible
-from mwdesign.exact.expressions import parse_number
+from mwdesign.exact.expressions import MAX_DIGITS, parse_number
 from mwdesign.exact.grammar import MAX_LENGTH, NUMERAL, as_python, normalize
 from mwdesign.exact.numbers import Exact, to_complex
-from mwdesign.io.delimited import complex_text as complex_text
-from mwdesign.io.delimited import plain_value as plain_value
-from mwdesign.io.filters.contents import Taps, check_tap_count
-from mwdesign.io.filters.header import Header
 
-#: Entries in a text file. Larger tables belong in a binary format.
-MAX_ENTRIES = 125_000
-#: Generous bounds on the text around them, by which a large one is refused before it is cut up.
-_LINES_PER_ENTRY = 2
-_FIELDS_PER_ENTRY = 8
-_SEPARATOR = re.compile(r"[\s,;]+")
-#: Nobody rounds a filter to fewer significant digits: 0.5 and 0.6 mean what they say.
-_FEWEST_ROUNDED_DIGITS = 3
+#: Entries in a text file: enough for both sides of a scalar P of degree 100,000.
+MAX_ENTRIES = 250_000
 #: From here on, decimals carry all that float64 does.
-_FLOAT_DIGITS = 16
-#: A rounded decimal may look this many digits short because it ended in zeros.
-_DROPPED_ZEROS = 2
-#: Floats may differ from their closed forms by rounding, relative to the largest entry.
-_AGREEMENT = 100 * EPS
+FLOAT_DIGITS = 16
 
-_LOOKALIKES = {
-    re.compile(""): "is empty. If the entry is zero, write 0",
-    re.compile(r"\([0-9.]+\)"): "is ambiguous, since accountants write negative numbers so. "
-    "Use a minus sign or drop the brackets",
-    re.compile(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/(19|20)\d\d|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d"): (
-        "looks like a date, which spreadsheets make of fractions. Format the cells as text"
-    ),
-    re.compile(r"[-+]?\d*\.\d+[-+]\d{3}"): "is ambiguous, since Fortran writes large exponents "
-    "so. Put an E before the exponent",
-}
-
-
-@dataclass(frozen=True, slots=True)
-class Entry:
-    """The text of one coefficient, and where it stands, such as "Line 6"."""
-
-    text: str
-    place: str
-
-
-def typed_entry(text: str, line: int) -> Entry:
-    """A cell of a table. Some would parse as arithmetic although they mean something else."""
-    for pattern, cause in _LOOKALIKES.items():
-        if pattern.fullmatch(text):
-            raise FileFormatError(f"Line {line}: {text[:50]!r} {cause}.")
-    return Entry(text, f"Line {line}")
+_REAL = rf"[-+]?{NUMERAL.pattern}"
+_PLAIN = re.compile(rf"\(?({_REAL})((?=[-+]){_REAL})[ij]\)?|({_REAL})")
 
 
 def check_entry_count(count: int) -> None:
@@ -73,10 +32,10 @@ def check_entry_count(count: int) -> None:
 
 
 def check_text_size(text: str) -> None:
-    """Refuse at a glance a table or a script that is far past the limits."""
-    check_entry_count(text.count("\n") // _LINES_PER_ENTRY)
-    fields = _SEPARATOR.split(text, maxsplit=_FIELDS_PER_ENTRY * (MAX_ENTRIES + 1))
-    check_entry_count(len(fields) // _FIELDS_PER_ENTRY)
+    """Refuse at a glance more than two lines or eight fields for each entry within the limit."""
+    check_entry_count(text.count("\n") // 2)
+    fields = re.split(r"[\s,;]+", text, maxsplit=8 * (MAX_ENTRIES + 1))
+    check_entry_count(len(fields) // 8)
     if len(longest := max(fields, key=len)) > MAX_LENGTH:
         line = 1 + text.count("\n", 0, text.find(longest))
         raise FileFormatError(
@@ -84,115 +43,78 @@ def check_text_size(text: str) -> None:
         )
 
 
-def evaluate(tables: dict[str, Array], header: Header) -> tuple[dict[str, Taps], float | None]:
-    """The numbers in arrays of `Entry`, and how far rounding may have moved them."""
-    check_entry_count(sum(table.size for table in tables.values()))
-    for label, table in tables.items():
-        check_tap_count(label, table.size if table.size in table.shape else 0)
-    decimals = {label: _decimals(table.flat) for label, table in tables.items()}
-    typed = set().union(*decimals.values())
-    digits = max(map(_significant_digits, typed), default=0)
-    literal = not header.is_saved and (
-        digits < _FEWEST_ROUNDED_DIGITS or all(map(_is_binary_fraction, typed))
-    )
-    filters = {
-        label: Taps(_floats(table)) if decimals[label] and not literal else exact_taps(table)
-        for label, table in tables.items()
-    }
-    digits = header.digits or digits
-    if literal or not typed or digits >= _FLOAT_DIGITS or (header.is_saved and not header.digits):
-        return filters, None
-    entries = {entry.text: entry for table in tables.values() for entry in table.flat}
-    return filters, float(f"{max(_rounding(entry, digits) for entry in entries.values()):.2g}")
+def plain_value(text: str) -> complex | None:
+    """The nearest float to a real or complex numeral, with the sign of a zero; else None."""
+    plain = _PLAIN.fullmatch(normalize(text)) if len(text) <= 2 * MAX_DIGITS else None
+    return plain and complex(*(float(as_python(part)) for part in plain.groups() if part))
 
 
-def exact_taps(table: Array) -> Taps:
-    """Take every entry at its word."""
-    distinct = {entry.text: entry for entry in reversed(table.ravel())}
-    numbers = {text: _exact(entry) for text, entry in reversed(distinct.items())}
-    floats = {text: _finite(to_complex(numbers[text]), distinct[text]) for text in numbers}
-    values = FLOAT.array(each(lambda entry: floats[entry.text], table))
-    return Taps(values, np.asarray(each(lambda entry: numbers[entry.text], table), dtype=object))
+def complex_text(real: str, imag: str) -> str:
+    """One entry from its two parts."""
+    plain = f"{real}{imag}i" if imag.startswith(("-", "+")) else f"{real}+{imag}i"
+    return plain if _PLAIN.fullmatch(plain) else f"({real})+({imag})*i"
 
 
-def with_closed_forms(label: str, taps: Taps, table: Array, header: Header) -> Taps:
-    """Join floats with the closed forms that a saved file holds beside them."""
-    if table.shape == taps.values.shape:
-        closed = exact_taps(table)
-        slack = _AGREEMENT + (10.0 ** (1 - header.digits) if header.digits else 0.0)
-        gaps = np.abs(closed.values - taps.values)
-        if np.all(gaps <= slack * np.abs(closed.values).max(initial=0)):
-            return closed if header.digits else Taps(taps.values, closed.exact)
-    raise FileFormatError(
-        f"The floats of {label} disagree with its closed forms. If you have edited the floats, "
-        "delete the closed forms."
-    )
+def float_value(text: str) -> complex:
+    value = plain_value(text)
+    return _finite(to_complex(parse_number(text)) if value is None else value, text)
 
 
-def _exact(entry: Entry) -> Exact:
-    try:
-        return parse_number(entry.text)
-    except InvalidFilterError as error:
-        raise FileFormatError(f"{entry.place}: {error}") from None
+def exact_value(text: str) -> tuple[complex, Exact]:
+    """The nearest float, and the number itself."""
+    number = parse_number(text)
+    return _finite(to_complex(number), text), number
 
 
-def _floats(table: Array) -> Array:
-    values = np.array([_float(entry) for entry in table.flat], dtype=complex)
-    return real_if_possible(values.reshape(table.shape))
-
-
-def _float(entry: Entry) -> complex:
-    value = plain_value(entry.text)
-    return _finite(to_complex(_exact(entry)) if value is None else value, entry)
-
-
-def _finite(value: complex, entry: Entry) -> complex:
+def _finite(value: complex, text: str) -> complex:
     if not (math.isfinite(value.real) and math.isfinite(value.imag)):
-        raise FileFormatError(
-            f"{entry.place}: {entry.text[:50]!r} is too large. The limit is that of float64, "
-            "about 1e308."
+        raise InvalidFilterError(
+            f"{text[:50]!r} is too large. The limit is that of float64, about 1e308."
         )
     return value
 
 
-def _decimals(entries: Iterable[Entry]) -> set[str]:
-    texts = {entry.text for entry in entries}
-    numerals = {numeral for text in texts for numeral in NUMERAL.findall(normalize(text))}
+def decimals_in(texts: Iterable[str]) -> set[str]:
+    """The numerals that are not whole numbers."""
+    numerals = NUMERAL.findall(normalize(" ".join(set(texts))))
     return {as_python(numeral) for numeral in numerals if not numeral.isdigit()}
 
 
-def _significant_digits(decimal: str) -> int:
-    return len(decimal.partition("e")[0].replace(".", "").lstrip("0"))
+def last_places(decimals: set[str]) -> dict[str, float] | None:
+    """Half a unit in the last place of the rounded decimals, or None if all mean what they say.
+
+    >>> last_places({"0.5", "0.455719"}), last_places({"0.6"}), last_places({"0.5625", "1.0"})
+    ({'0.455719': 5e-07}, None, None)
+    """
+    digits = {text: len(text.partition("e")[0].replace(".", "").lstrip("0")) for text in decimals}
+    if max(digits.values(), default=0) >= FLOAT_DIGITS:
+        return None if all(map(_is_binary_fraction, decimals)) else {}
+    sizes = {text: size for text in decimals if 0 < (size := float(text)) < math.inf}
+    if not sizes or all(map(_is_binary_fraction, decimals)):
+        return None
+    units = half_units(np.array([*sizes.values()]), np.array([digits[text] for text in sizes]))
+    return {text: float(f"{u:.1g}") for text, u in zip(sizes, units, strict=True) if u} or None
 
 
 def _is_binary_fraction(decimal: str) -> bool:
     """Whether this is a value such as 0.5625 = 9/16, which rounding hardly ever produces."""
     whole, _, places = decimal.partition(".")
-    if "e" in decimal or len(decimal) > _FLOAT_DIGITS:
+    if "e" in decimal or len(decimal) > FLOAT_DIGITS:
         return False
     return places in ("", "0") or (
         places[-1] == "5" and int(whole + places) % 5 ** len(places) == 0
     )
 
 
-def _rounding(entry: Entry, digits: int) -> float:
-    """How far the entry moves when its long decimals move by half a unit in the last digit."""
-
-    def half_unit(numeral: str) -> Any:
-        decimal = as_python(numeral)
-        if numeral.isdigit() or _significant_digits(decimal) < max(1, digits - _DROPPED_ZEROS):
-            return 0
-        size = float(decimal)
-        return Decimal(5).scaleb(math.floor(math.log10(size)) - digits) if size else 0
+def entry_rounding(text: str, units: dict[str, float]) -> float:
+    """How far an entry moves when each of its decimals moves by its `last_places`."""
 
     def nudged(numeral: re.Match[str]) -> str:
-        step = half_unit(numeral[0])
+        step = units.get(as_python(numeral[0]))
         return f"({numeral[0]}+{step})" if step else numeral[0]
 
-    text = normalize(entry.text)
-    if plain_value(text) is not None:
-        return math.hypot(*map(half_unit, NUMERAL.findall(text)))
-    if not any(map(half_unit, NUMERAL.findall(text))):
-        return 0.0
-    moved = Entry(f"{NUMERAL.sub(nudged, text)}-({text})", entry.place)
-    return abs(_finite(to_complex(_exact(moved)), entry))
+    text = normalize(text)
+    steps = [units.get(as_python(numeral), 0.0) for numeral in NUMERAL.findall(text)]
+    if not any(steps) or _PLAIN.fullmatch(text):
+        return math.hypot(*steps)
+    return abs(float_value(f"{NUMERAL.sub(nudged, text)}-({text})"))

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from mwdesign.errors import FileFormatError
-from mwdesign.io.source import code_of as code_of
+from mwdesign.io.filters.labels import DUAL_H, PREFILTER, G, H, P
 from mwdesign.io.source import escape as escape
-from mwdesign.io.source import unescape as unescape
+from mwdesign.io.source import unescape
 
 FORMAT = "mwdesign"
-VERSION = 1
-
-_KINDS = BANK, PRODUCT, FACTOR = "filter bank", "product filter", "spectral factor"
+#: Version 2 is for banks with a dual or a prefilter, which a reader of version 1 would drop.
+VERSIONS = (1, 2)
+BANK, PRODUCT, FACTOR = "filter bank", "product filter", "spectral factor"
+_VERSION1_LABELS = {BANK: (H, G), PRODUCT: (P,), FACTOR: (H,)}
 
 # No commas or semicolons, so that each stays in one cell of a spreadsheet.
 _NORMALIZATIONS = {
@@ -25,14 +25,15 @@ _NORMALIZATIONS = {
     PRODUCT: "P(z) = sum_k P_k z^k for k = -m..m with P_-k = P_k^*. Only P_0..P_m are listed. "
     "An orthogonal bank has P_0 = I.",
     FACTOR: "P(z) = H(z) H(z)^* with H(z) = sum_k H_k z^-k and k from 0.",
+    DUAL_H: "H and G synthesise and the duals analyse: sum_k H_k dual_H_(k+2j)^* = delta_j I.",
+    PREFILTER: "The prefilter Q turns groups x_k of r samples into sum_j Q_j x_(k+j).",
 }
-
-_FIELD = re.compile(r"""\s*"?[#%]\s*(\w+):(.*)""")
+_FIELD = re.compile(r"""^[^\S\n]*"?[#%][^\S\n]*(\w+):(.*)""", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Header:
-    """`kind` is None for a file that another program wrote."""
+    """`kind` is None for a file that `save` did not write."""
 
     kind: str | None = None
     name: str | None = None
@@ -40,80 +41,71 @@ class Header:
     notes: tuple[str, ...] = ()
     tol: float | None = None
     digits: int | None = None
+    #: The filters that follow.
+    labels: tuple[str, ...] = ()
 
-    @property
-    def is_saved(self) -> bool:
-        """Whether `save` wrote the file, so that its numbers are to be taken as they stand."""
-        return self.kind is not None
+    def normalization(self, sentences: dict[str, str] = _NORMALIZATIONS) -> str:
+        return " ".join(sentences[key] for key in (self.kind, *self.labels) if key in sentences)
 
     def fields(self) -> dict[str, Any]:
         """The fields to write, without those that are unset."""
-        fields = {"format": FORMAT, "version": VERSION, "kind": self.kind, "name": self.name}
-        fields |= {"reference": self.reference, "normalization": _NORMALIZATIONS[self.kind or BANK]}
-        fields |= {"tol": self.tol, "digits": self.digits, "notes": list(self.notes) or None}
+        filters = None if self.labels in _VERSION1_LABELS.values() else " ".join(self.labels)
+        fields = {"format": FORMAT, "version": VERSIONS[bool(filters)], "kind": self.kind}
+        fields |= {"filters": filters, "name": self.name, "reference": self.reference}
+        fields |= {"normalization": self.normalization(), "tol": self.tol, "digits": self.digits}
+        fields |= {"notes": list(self.notes) or None}
         return {key: value for key, value in fields.items() if value is not None}
 
-    def lines(self, *, ascii_only: bool = False) -> list[str]:
+    def comments(self, mark: str = "", *, ascii_only: bool = False) -> list[str]:
         """The fields as `key: value`, each safe on one line of a comment."""
         fields = self.fields()
         notes = [("note", note) for note in fields.pop("notes", ())]
         pairs = [*fields.items(), *notes]
-        return [f"{key}: {escape(str(value), ascii_only=ascii_only)}" for key, value in pairs]
+        return [f"{mark}{key}: {escape(str(text), ascii_only=ascii_only)}" for key, text in pairs]
 
 
 def header_from_fields(fields: dict[str, Any]) -> Header:
     """Check the fields of a saved file. Of any other, keep the name and the source."""
-    stated = str(fields.get("format")).strip().lower()
+    stated, kind = str(fields.get("format")).strip().lower(), str(fields.get("kind"))
+    name, reference = fields.get("name"), fields.get("reference", fields.get("source"))
     if stated != FORMAT:
         # Without the field, the file has been handed over to the user on purpose.
-        if "format" in fields and (FORMAT in stated or fields.get("kind") in _KINDS):
-            raise _damaged("format")
-        name, source = fields.get("name"), fields.get("reference", fields.get("source"))
-        name, source = (text if isinstance(text, str) else None for text in (name, source))
-        return Header(None, name, source)
-    version = _number(fields, "version")
-    if version is not None and version > VERSION:
+        _require("format" not in fields or not (FORMAT in stated or kind in _VERSION1_LABELS))
+        name, reference = (text if isinstance(text, str) else None for text in (name, reference))
+        return Header(None, name, reference)
+    version, notes = _number(fields, "version"), fields.get("notes") or []
+    if version is not None and version > VERSIONS[-1]:
         raise FileFormatError(
             f"The file has format version {version:g}, from a newer mwdesign; this release reads "
-            f"up to version {VERSION}. Upgrade mwdesign to open it."
+            f"up to version {VERSIONS[-1]}. Upgrade mwdesign to open it."
         )
-    kind, notes, digits = fields.get("kind"), fields.get("notes") or [], _number(fields, "digits")
-    if version != VERSION:
-        raise _damaged("version")
-    if kind not in _KINDS:
-        raise _damaged("kind")
-    if not (isinstance(notes, list) and all(isinstance(note, str) for note in notes)):
-        raise _damaged("notes")
-    for key in ("name", "reference"):
-        if not isinstance(fields.get(key), str | None):
-            raise _damaged(key)
-    name, reference, tol = fields.get("name"), fields.get("reference"), _number(fields, "tol")
-    return Header(kind, name, reference, tuple(notes), tol, int(digits) if digits else None)
+    _require(version in VERSIONS, "version")
+    _require(kind in _VERSION1_LABELS, "kind")
+    _require(isinstance(notes, list) and all(isinstance(note, str) for note in notes), "notes")
+    for key in ("name", "reference", "filters"):
+        _require(isinstance(fields.get(key), str | None), key)
+    labels = _VERSION1_LABELS[kind]
+    labels = tuple(dict.fromkeys([*labels, *(fields.get("filters") or "").split()]))
+    tol, digits = _number(fields, "tol"), int(_number(fields, "digits") or 0) or None
+    return Header(kind, name, fields.get("reference"), tuple(notes), tol, digits, labels)
 
 
-def header_from_comments(lines: Iterable[str]) -> Header:
-    """Read back `Header.lines`, also after a spreadsheet has quoted and padded them."""
-    fields: dict[str, Any] = {}
-    notes = []
-    for match in filter(None, map(_FIELD.match, lines)):
-        key, text = match[1].lower(), unescape(match[2].rstrip('",; \t').strip())
-        if key == "note":
-            notes.append(text)
-        fields.setdefault(key, text)
-    return header_from_fields(fields | {"notes": notes})
+def header_from_comments(text: str) -> Header:
+    """Read back `Header.comments`, also after a spreadsheet has quoted and padded them."""
+    pairs = [(k.lower(), unescape(v.rstrip('",; \t').strip())) for k, v in _FIELD.findall(text)]
+    notes = [note for key, note in pairs if key == "note"]
+    return header_from_fields(dict(reversed(pairs)) | {"notes": notes})
 
 
 def _number(fields: dict[str, Any], key: str) -> float | None:
-    if fields.get(key) is None:
-        return None
     try:
-        number = float(fields[key])
+        number = None if fields.get(key) is None else float(fields[key])
     except (TypeError, ValueError, OverflowError):
-        raise _damaged(key) from None
-    if not 0 <= number < math.inf:
-        raise _damaged(key)
+        number = math.nan
+    _require(number is None or 0 <= number < math.inf, key)
     return number
 
 
-def _damaged(key: str) -> FileFormatError:
-    return FileFormatError(f"The field {key!r} is missing or damaged. Save the file again.")
+def _require(is_sound: bool, key: str = "format") -> None:
+    if not is_sound:
+        raise FileFormatError(f"The field {key!r} is missing or damaged. Save the file again.")

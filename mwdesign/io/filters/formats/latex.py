@@ -14,6 +14,7 @@ from mwdesign.exact.numbers import Exact, to_sympy
 from mwdesign.exact.surd import Surd
 from mwdesign.io.filters.document import Document
 from mwdesign.io.filters.header import BANK, FACTOR, PRODUCT
+from mwdesign.io.filters.labels import DUAL_G, DUAL_H, PREFILTER
 
 #: Characters across a matrix that is still legible when shrunk to the page. Others are listed.
 _MAX_MATRIX_WIDTH = 170
@@ -40,7 +41,11 @@ _NORMALIZATIONS = {
     PRODUCT: r"$P(z) = \sum_{k=-m}^m P_k z^k$ with $P_{-k} = P_k^*$. An orthogonal bank has "
     r"$P_0 = I$.",
     FACTOR: r"$P(z) = H(z) H(z)^*$ with $H(z) = \sum_k H_k z^{-k}$.",
+    DUAL_H: r"$H$ and $G$ synthesise and the duals analyse: $\sum_k H_k \tilde{H}_{k+2j}^* = "
+    r"\delta_j I$.",
+    PREFILTER: r"The prefilter turns groups $x_k$ of $r$ samples into $\sum_j Q_j x_{k+j}$.",
 }
+_SYMBOLS = {DUAL_H: r"\tilde{H}", DUAL_G: r"\tilde{G}", PREFILTER: "Q"}
 
 _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -66,17 +71,17 @@ _COMMAND = re.compile(r"\\[a-z]+|[{} ]")
 
 def write_latex(document: Document) -> str:
     header = document.header
-    kind = header.kind or BANK
-    title = kind.capitalize() + (f" {_text(header.name)}" if header.name else "")
+    title = str(header.kind).capitalize() + (f" {_text(header.name)}" if header.name else "")
     paragraphs = [_PREAMBLE, rf"\section*{{{title}}}"]
     paragraphs += [_text(text) for text in (header.reference, *header.notes) if text]
-    paragraphs += [f"Normalization: {_NORMALIZATIONS[kind]}"]
+    paragraphs += [f"Normalization: {header.normalization(_NORMALIZATIONS)}"]
     for label, taps in document.filters.items():
         if taps.exact is None or header.digits:
             forms = [("", tap) for tap in each(_decimal, document.decimals(label))]
         else:
             forms = [_factored(tap) for tap in taps.exact]
-        paragraphs += [_display(f"{label}_{{{k}}}", *form) for k, form in enumerate(forms)]
+        symbol = _SYMBOLS.get(label, label)
+        paragraphs += [_display(f"{symbol}_{{{k}}}", *form) for k, form in enumerate(forms)]
     return "\n\n".join([*paragraphs, "\\end{document}\n"])
 
 

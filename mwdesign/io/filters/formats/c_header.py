@@ -6,7 +6,8 @@ import re
 
 from mwdesign.exact.arithmetic import Array
 from mwdesign.io.filters.document import Document
-from mwdesign.io.filters.header import code_of
+from mwdesign.io.filters.labels import PREFILTER
+from mwdesign.io.source import code_of
 
 #: Older compilers tell identifiers apart by their first 63 characters only.
 _MAX_PREFIX = 40
@@ -19,20 +20,21 @@ def write_c_header(document: Document) -> str:
     prefix = _identifier(document.header.name or "")
     macro = prefix.upper()
     taps, rows, columns = next(iter(document.filters.values())).values.shape
-    comments = [*document.header.lines(ascii_only=True), "layout: [tap][row][column]"]
+    comments = [*document.header.comments(ascii_only=True), "layout: [tap][row][column]"]
     lines = ["/*", *(f" * {_UNSAFE_IN_COMMENT.sub(code_of, line)}" for line in comments), " */"]
     lines += [f"#ifndef {macro}_INCLUDED", f"#define {macro}_INCLUDED", ""]
     lines += [f"#define {macro}_NAME {_string(document.header.name or '')}"]
     lines += [f"#define {macro}_TAPS {taps}", f"#define {macro}_MULTIPLICITY {rows}"]
     width = f"{macro}_MULTIPLICITY" if columns == rows else columns
     for label in document.filters:
-        parts = document.parts(label)
+        parts, count = document.parts(label), f"{macro}_TAPS"
+        if label == PREFILTER:
+            count = f"{macro}_PREFILTER_TAPS"
+            lines += ["", f"#define {count} {len(parts[0])}"]
         for suffix, part in zip(("_real", "_imag") if parts[1:] else ("",), parts, strict=True):
             name = f"{prefix}_{label.lower()}{suffix}"
             lines += ["", "#ifdef __GNUC__", "__attribute__((unused))", "#endif"]
-            lines += [
-                f"static const double {name}[{macro}_TAPS][{macro}_MULTIPLICITY][{width}] = {{"
-            ]
+            lines += [f"static const double {name}[{count}][{macro}_MULTIPLICITY][{width}] = {{"]
             lines += [*map(_initializer, part), "};"]
     return "\n".join([*lines, "", "#endif", ""])
 

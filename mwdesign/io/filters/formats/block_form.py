@@ -5,22 +5,21 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from mwdesign.errors import FileFormatError
 from mwdesign.exact.grammar import CONSTANTS, FUNCTIONS
-from mwdesign.io.delimited import Row, Sheet, has_words, split_entries
-from mwdesign.io.filters.contents import UNLABELLED, Contents
-from mwdesign.io.filters.entries import Entry, check_entry_count, typed_entry
-from mwdesign.io.filters.header import Header
-from mwdesign.io.filters.numbered import INDEX, LETTERS, Collection, tap_index
+from mwdesign.io.filters.contents import Contents
+from mwdesign.io.filters.delimited import CELL, Grid, Row, has_words, split_entries
+from mwdesign.io.filters.document import Document
+from mwdesign.io.filters.entries import check_entry_count
+from mwdesign.io.filters.labels import INDEX, TEXT_NAMES, UNLABELLED, label_and_tap
 
-#: More than any filter within the limits on taps and entries can have.
-_MAX_ROWS = 80_000
 _LABEL = re.compile(
-    rf"([{''.join(LETTERS)}])(?:_?[({{\[]?({INDEX})[)}}\]]?|\s({INDEX})(?=\s*[=:]|$))?"
+    rf"({'|'.join(sorted(TEXT_NAMES, key=len)[::-1])})"
+    rf"(?:_?[({{\[]?({INDEX})[)}}\]]?|\s({INDEX})(?=\s*[=:]|$))?"
     r"(?:\s*[=:]|\s|$)(.*)",
     re.IGNORECASE,
 )
@@ -44,35 +43,28 @@ class _Block:
     factor: Row | None = None
 
 
-def read_blocks(sheet: Sheet, header: Header) -> Contents:
-    check_entry_count(sum(len(row.cells) - row.cells.count("") for row in sheet.rows))
-    if len(sheet.rows) > _MAX_ROWS:
-        raise FileFormatError(
-            f"There are more rows than the limit of {_MAX_ROWS}. Check that the file holds a "
-            "filter and not a signal."
-        )
-    collection = Collection(header)
-    blocks = _blocks(sheet, collection.notes)
+def write_blocks(document: Document) -> str:
+    blocks = (line for name, rows in document.matrices() for line in ("", name, *rows))
+    return "\n".join([*document.header.comments("# "), *blocks, ""])
+
+
+def read_blocks(grid: Grid, contents: Contents) -> None:
+    check_entry_count(sum(len(row.cells) - row.cells.count("") for row in grid.rows) // 2)
+    blocks = _blocks(grid, contents.notes)
     rows = [row for block in blocks for row in filter(None, [block.factor, *block.rows])]
-    lines = [row.line for row in rows for _ in row.cells]
-    check_entry_count(len(lines))
-    texts = [cell for row in rows for cell in row.cells]
-    pointed = dict(zip(texts, sheet.with_points(texts, lines), strict=True))
+    pointed = grid.entries(rows, contents.places)
     widths = Counter(len(row.cells) for b in blocks if b.tap is not None for row in b.rows)
     for block in blocks:
-        _check_rows(block, widths)
-        entries = [
-            [typed_entry(pointed[cell], row.line) for cell in row.cells] for row in block.rows
-        ]
+        _check_rows(block, widths, grid.separator == CELL)
+        texts = np.array([[pointed[cell] for cell in row.cells] for row in block.rows], object)
         if block.factor is not None:
-            factor = pointed[block.factor.cells[0]]
-            entries = [[Entry(f"({factor})*({e.text})", e.place) for e in row] for row in entries]
-        collection.add(block.label, block.tap, np.array(entries), f"Line {block.line}")
-    return collection.contents()
+            texts = f"({pointed[block.factor.cells[0]]})*(" + texts + ")"
+            contents.places |= dict.fromkeys(texts.flat, f"Line {block.line}")
+        contents.add(block.label, block.tap, texts, f"Line {block.line}")
 
 
-def _blocks(sheet: Sheet, notes: list[str]) -> list[_Block]:
-    rows = [row for row in sheet.rows if not (row.is_comment or _is_rule(row))]
+def _blocks(grid: Grid, notes: list[str]) -> list[_Block]:
+    rows = [row for row in grid.rows if not (row.is_comment or _is_rule(row))]
     start = next((i for i, row in enumerate(rows) if _labels(row, first=True)), None)
     titles = next((i for i, row in enumerate(rows) if not _is_title(row)), len(rows))
     blocks: list[_Block] = []
@@ -85,7 +77,7 @@ def _blocks(sheet: Sheet, notes: list[str]) -> list[_Block]:
         for row in rows[:start]:
             if (
                 not (_is_title(row) or has_words(" ".join(row.cells)))
-                and _entries(row, sheet, True)[1:]
+                and _entries(row, grid, True)[1:]
             ):
                 raise FileFormatError(
                     f"Line {row.line} holds numbers, but no label stands before them. Add one, "
@@ -101,7 +93,7 @@ def _blocks(sheet: Sheet, notes: list[str]) -> list[_Block]:
         ):
             notes.append(f"Line {row.line} was taken as a heading.")
             continue
-        _fill(current, row, sheet)
+        _fill(current, row, grid)
     # A heading such as "H" above H0, H1, ... has no rows of its own.
     return [block for block in blocks if block.rows or block.tap is not None]
 
@@ -120,27 +112,25 @@ def _labels(row: Row, first: bool = False) -> list[re.Match[str]]:
 
 def _begin(labels: list[re.Match[str]], row: Row, blocks: list[_Block]) -> tuple[list[_Block], Row]:
     """Open a block for each label. Returns them, and what remains of the row."""
-    opened = []
-    for match in labels:
-        tap = tap_index(index) if (index := match[2] or match[3]) else None
-        opened.append(_Block(LETTERS[match[1].lower()], tap, row.line))
+    keys = (label_and_tap(m[1] + (m[2] or m[3] or ""), TEXT_NAMES) for m in labels)
+    opened = [_Block(*key, row.line) for key in keys if key]
     after = row.cells[next(i for i, cell in enumerate(row.cells) if cell) + 1 :]
     rest = Row(row.line, [] if len(labels) > 1 else [labels[0][4].strip(), *after])
     # A spreadsheet may repeat the label in front of each row.
-    keys = [(block.label, block.tap) for block in [*blocks[-1:], opened[0]]]
-    if keys[1:] == keys[:1] and any(rest.cells) and opened[0].tap is not None:
+    names = [(block.label, block.tap) for block in [*blocks[-1:], opened[0]]]
+    if names[1:] == names[:1] and any(rest.cells) and opened[0].tap is not None:
         return blocks[-1:], rest
     blocks += opened
     return opened, rest
 
 
-def _fill(blocks: list[_Block], row: Row, sheet: Sheet) -> None:
+def _fill(blocks: list[_Block], row: Row, grid: Grid) -> None:
     if _OUTSIDE_BRACKETS.search(" ".join(row.cells)):
         raise FileFormatError(
             f"Line {row.line} has something outside the brackets, which would not reach the whole "
             "matrix. Write it as an assignment, such as P1 = [1 2; 3 4] / 8."
         )
-    entries = _entries(row, sheet, len(blocks) > 1)
+    entries = _entries(row, grid, len(blocks) > 1)
     if len(entries) == len(blocks) == 1 and entries[0].endswith("*") and not blocks[0].rows:
         blocks[0].factor = Row(row.line, [entries[0][:-1]])
     elif len(entries) % len(blocks):
@@ -153,11 +143,11 @@ def _fill(blocks: list[_Block], row: Row, sheet: Sheet) -> None:
             block.rows.append(Row(row.line, entries[i * width : (i + 1) * width]))
 
 
-def _entries(row: Row, sheet: Sheet, gaps_allowed: bool) -> list[str]:
+def _entries(row: Row, grid: Grid, gaps_allowed: bool) -> list[str]:
     cells = [cell.translate(_MATRIX_BRACKETS).strip().removeprefix("'") for cell in row.cells]
     filled = [i for i, cell in enumerate(cells) if cell not in ("", "=")]
     # Tabs also serve to line columns up, so several in a row mean nothing.
-    gaps_allowed = gaps_allowed or sheet.separator == "\t"
+    gaps_allowed = gaps_allowed or grid.separator == "\t"
     if filled and filled[-1] - filled[0] >= len(filled) and not gaps_allowed:
         raise FileFormatError(f"Line {row.line} has an empty cell. If it is zero, write 0.")
     entries = (entry.rstrip(",;") for i in filled for entry in split_entries(cells[i]))
@@ -180,13 +170,17 @@ def _is_heading(row: Row) -> bool:
     return _is_title(row) and has_words(text) and not any(map(str.isdigit, text))
 
 
-def _check_rows(block: _Block, widths: Counter[int]) -> None:
+def _check_rows(block: _Block, widths: Counter[int], is_sheet: bool) -> None:
     """Name the line whose length is the odd one out."""
     name = f"{block.label}{'' if block.tap is None else block.tap}" or "the table"
     if not block.rows:
         raise FileFormatError(f"Line {block.line}: {name} has no numbers. Add its rows.")
     if block.tap is None:
         widths = Counter(len(row.cells) for row in block.rows)
+        # A worksheet shows a lost value as nothing at all.
+        for above, row in pairwise(block.rows if is_sheet and 1 in widths else []):
+            if row.line > above.line + 1:
+                raise FileFormatError(f"Line {above.line + 1} is empty. If it is zero, write 0.")
     own = {len(row.cells) for row in block.rows}
     usual = max(
         widths, key=lambda width: (width == len(block.rows) and width in own, widths[width])

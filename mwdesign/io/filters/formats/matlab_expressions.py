@@ -25,7 +25,7 @@ from mwdesign.exact.grammar import (
     unexpected,
 )
 from mwdesign.exact.surd import Surd
-from mwdesign.io.delimited import split_entries
+from mwdesign.io.filters.delimited import split_entries
 from mwdesign.io.filters.entries import MAX_ENTRIES, check_entry_count, plain_value
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
@@ -33,7 +33,7 @@ NAME = r"[A-Za-z][A-Za-z0-9_]*"
 CONTINUED = "\v"
 
 #: Entries and characters that a whole script may produce, since A = [A A] doubles both.
-_MAX_PRODUCED = 16 * MAX_ENTRIES
+_MAX_PRODUCED = 8 * MAX_ENTRIES
 _MAX_CHARACTERS = 50_000_000
 #: A statement or a pair of brackets takes about as long as this many entries.
 _STEP_COST = 20

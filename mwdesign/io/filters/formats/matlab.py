@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from mwdesign.errors import FileFormatError, InvalidFilterError
-from mwdesign.exact.arithmetic import Array, each
+from mwdesign.exact.arithmetic import Array
 from mwdesign.exact.grammar import normalize
-from mwdesign.io.filters.contents import UNLABELLED, Contents
-from mwdesign.io.filters.entries import Entry
+from mwdesign.io.filters.contents import Contents
+from mwdesign.io.filters.document import Document
+from mwdesign.io.filters.formats.matlab_expressions import CONTINUED, NAME, Workspace, line_count
 from mwdesign.io.filters.header import header_from_comments
-from mwdesign.io.filters.matrices import CONTINUED, NAME, Workspace, line_count
-from mwdesign.io.filters.numbered import INDEX, LETTERS, Collection, tap_index
+from mwdesign.io.filters.labels import NAMES, TEXT_NAMES, UNLABELLED, H, P, label_and_tap
 
 _SCRIPT = re.compile(
     r"^[ \t]*[A-Za-z][^\n=#%]{0,40}=(?:\s*|[^\n#%]{1,200})(?:[\[{]|\b(?:eye|zeros|ones|cat)\()",
@@ -29,7 +29,7 @@ _NOISE = re.compile(
 )
 _PUNCTUATION = re.compile(r"[()\[\]{};,\n]")
 _ASSIGNMENT = re.compile(
-    rf"(?P<name>[A-Za-z]_?-[0-9]+|{NAME})\s*(?P<subscripts>[({{][^=]*[)}}])?\s*=(?P<value>.*)",
+    rf"(?P<name>{NAME}(?:-[0-9]+)?)\s*(?P<subscripts>[({{][^=]*[)}}])?\s*=(?P<value>.*)",
     re.DOTALL,
 )
 #: Statements that cannot change a variable's value.
@@ -38,7 +38,13 @@ _HARMLESS = re.compile(
 )
 #: What follows is not run, or belongs to a local function with variables of its own.
 _END = re.compile(r"(?:return|function)\b")
-_FILTER_NAME = re.compile(rf"([{''.join(LETTERS)}])(?:_?({INDEX}))?", re.IGNORECASE)
+
+
+def write_script(document: Document) -> str:
+    lines = document.header.comments("% ")
+    for name, rows in document.matrices():
+        lines += ["", f"{name} = [", *(f"  {row.replace('I', '1i')}" for row in rows), "];"]
+    return "\n".join(lines) + "\n"
 
 
 def is_script(text: str) -> bool:
@@ -46,9 +52,8 @@ def is_script(text: str) -> bool:
     return _SCRIPT.search(text) is not None
 
 
-def read_script(text: str, *, strict: bool) -> Contents:
+def read_script(text: str, strict: bool) -> Contents:
     """Unless `strict`, titles may come first, and Python's nested lists are matrices too."""
-    collection = Collection(header_from_comments(text.split("\n")))
     workspace = Workspace(nested_lists=not strict)
     lines: dict[str, int] = {}
     for line, statement in _statements(_without_comments(text)):
@@ -70,10 +75,13 @@ def read_script(text: str, *, strict: bool) -> Contents:
             shown = " ".join(statement[:40].split()) + "..." * (len(statement) > 40)
             reason = str(error).removesuffix(".")
             raise FileFormatError(f"Line {workspace.line}, in {shown!r}: {reason}.") from None
+    contents = Contents(header_from_comments(text))
     for (label, tap), name in _filters(list(lines), workspace.variables).items():
-        place = f"Line {lines[name]}"
-        collection.add(label, tap, _entries(workspace.variables[name], place), place)
-    return collection.contents()
+        value, place = workspace.variables[name], f"Line {lines[name]}"
+        contents.places |= dict.fromkeys(value.flat, place)
+        texts = value[:, :, 0] if value.shape[2] == 1 else np.moveaxis(value, 2, 0)
+        contents.add(label, tap, texts, place)
+    return contents.evaluated()
 
 
 def _without_comments(text: str) -> str:
@@ -105,24 +113,17 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
 
 def _filters(names: list[str], variables: dict[str, Array]) -> dict[tuple[str, int | None], str]:
     """Which variables are filters or their taps. `names` is in the order of assignment."""
-    matches = filter(None, map(_FILTER_NAME.fullmatch, names))
-    # A single number called h or c is a constant of the script.
-    named = [match for match in matches if match[2] or variables[match[0]].size > 1]
-    if any(match[1].lower() in "ph" for match in named):
-        named = [match for match in named if match[1].lower() in "phg"]
+    for spellings in (NAMES, TEXT_NAMES):
+        keys = {name: key for name in names if (key := label_and_tap(name, spellings))}
+        # A single number called h or c is a constant of the script.
+        keys = {n: key for n, key in keys.items() if key[1] is not None or variables[n].size > 1}
+        if any(label in (P, H) for label, _ in keys.values()):
+            break
     filters: dict[tuple[str, int | None], str] = {}
-    for match in named:
-        label, tap = LETTERS[match[1].lower()], tap_index(match[2]) if match[2] else None
+    for name, (label, tap) in keys.items():
         # After H = cat(3, H0, H1) / 2, it is H that counts.
-        for other in (
-            [key for key in filters if key[0] == label] if tap is None else [(label, None)]
-        ):
-            filters.pop(other, None)
-        filters[label, tap] = match[0]
+        if tap is None or (label, None) in filters:
+            filters = {key: other for key, other in filters.items() if key[0] != label}
+        filters[label, tap] = name
     arrays = [name for name in names if variables[name].size > 1]
     return {(UNLABELLED, None): arrays[0]} if not filters and len(arrays) == 1 else filters
-
-
-def _entries(value: Array, place: str) -> Array:
-    texts = value[:, :, 0] if value.shape[2] == 1 else np.moveaxis(value, 2, 0)
-    return each(lambda text: Entry(text, place), texts)
