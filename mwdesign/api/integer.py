@@ -8,15 +8,19 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from mwdesign.api.coercion import as_bank
+from mwdesign.api.transforms import is_dyadic_cheung
+from mwdesign.construct.restoration import restored_bank
+from mwdesign.core.bank import FilterBank, has_dual, reconstruction_error
+from mwdesign.core.rounding import allowed_defect
 from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
-from mwdesign.transform.arguments import checked_axes, checked_level, is_dyadic_cheung
+from mwdesign.transform.arguments import checked_axes, checked_level
 from mwdesign.transform.lossless.reversible import (
     IntegerRecipe,
     dyadic_stages,
     forward_integers,
     inverse_integers,
-    lifted,
+    lifted_stages,
 )
 from mwdesign.transform.samples import as_samples
 from mwdesign.transform.stage import Scheme, max_level
@@ -33,15 +37,16 @@ def integer_wavedec(
     """Decompose integers into integers, so that `integer_waverec` restores every bit.
 
     The bank is factored into lifting steps, and each step is rounded. The coefficients are those
-    of `wavedecn` in "periodization", give or take a few units.
+    of `wavedecn` in "periodization", give or take a few units. Lifts keep volumes, so a G or a
+    prefilter that does not is first multiplied by the factor that makes it do so.
 
     Parameters
     ----------
     data : array_like of int or bool
         Of any shape. Values whose coefficients might overflow int64 are refused.
     wavelet : FilterBank, str or pywt.Wavelet
-        A real orthogonal bank, or "cheung-dyadic" for the form of Cheung's bank whose coefficients
-        are 0, ±1/2 and ±1, computed by additions and shifts alone.
+        A real bank, orthogonal or not, or "cheung-dyadic" for the form of Cheung's bank whose
+        coefficients are 0, ±1/2 and ±1, computed by additions and shifts alone.
     level : int, optional
         As in `wavedec`.
     axes : int or sequence of int, optional
@@ -52,7 +57,7 @@ def integer_wavedec(
     -------
     list
         Arrays of int64, laid out as by `wavedec` for one axis, `wavedec2` for two, and `wavedecn`
-        for more. The list remembers the lifting steps; pickle keeps them.
+        for more. The list remembers the lifting steps; `save` keeps them.
 
     Examples
     --------
@@ -66,8 +71,8 @@ def integer_wavedec(
     if is_dyadic_cheung(wavelet):
         (first, deeper), taps = dyadic_stages(prefilter), 2
     else:
-        bank = as_bank(wavelet)
-        first, deeper = map(lifted, Scheme(bank, "periodization", prefilter).stages(2))
+        bank = _integer_bank(as_bank(wavelet))
+        first, deeper = lifted_stages(Scheme(bank, "periodization", prefilter))
         taps = bank.taps
     lengths = tuple(x.shape[axis] for axis in axes)
     level = checked_level(level, max_level(min(lengths), first.multiplicity, taps))
@@ -100,3 +105,12 @@ def integer_waverec(coeffs: Sequence[Any]) -> Array:
             "lifting steps. Put new arrays into that list, as in coeffs[:] = arrays."
         )
     return inverse_integers(coeffs, recipe)
+
+
+def _integer_bank(bank: FilterBank) -> FilterBank:
+    """A table that is orthogonal to about eight digits is used as it stands.
+
+    Moving it would change the integers that users have stored or built into hardware.
+    """
+    close = reconstruction_error(bank) <= allowed_defect(0.0, bank.h.shape)
+    return bank if close and not has_dual(bank) else restored_bank(bank)

@@ -31,6 +31,7 @@ from mwdesign.transform.lossless import lifting
 from mwdesign.transform.lossless.reversible import IntegerRecipe, IntegerStage
 from mwdesign.transform.prefilter import checked_prefilter, make_prefilter
 from mwdesign.transform.stage import Scheme
+from mwdesign.transform.stationary import StationaryRecipe
 
 VERSION = 1
 MAX_BYTES = 2048 * MEGABYTE
@@ -174,6 +175,9 @@ def _recipe_fields(recipe: Any) -> dict[str, Any] | None:
         fields |= {"first": _stage_fields(recipe.first), "deeper": _stage_fields(recipe.deeper)}
         return {"transform": "integer", "dtype": recipe.dtype.str, **fields}
     fields["schemes"] = [_scheme_fields(scheme) for scheme in recipe.schemes]
+    if isinstance(recipe, StationaryRecipe):
+        fields |= {"start_level": recipe.start_level, "norm": recipe.norm}
+        return {"transform": "undecimated", **fields}
     return {"transform": "decimated", **fields}
 
 
@@ -191,6 +195,9 @@ def _recipe(fields: dict[str, Any] | None) -> Any:
             raise ValueError("its integers have another type")
         return IntegerRecipe(first, deeper, *shape, dtype)
     schemes = tuple(map(_scheme, fields["schemes"]))
+    if fields["transform"] == "undecimated":
+        start = whole_number("start_level", fields["start_level"], 0, MAX_LEVEL)
+        return StationaryRecipe(schemes, *shape, start, bool(fields["norm"]))
     if fields["transform"] != "decimated":
         raise ValueError(f"the transform {fields['transform']!r} is unknown")
     return Recipe(schemes, *shape)
@@ -227,7 +234,9 @@ def _scheme_fields(scheme: Scheme) -> dict[str, Any]:
         "h": _numbers(bank.h),
         "g": _numbers(bank.g),
         "dual": [_numbers(bank.dual.h), _numbers(bank.dual.g)] if has_dual(bank) else None,
+        "tol": bank.tol,
         "auto": _numbers(_auto(bank)),
+        "carried": bank.prefilter is not None,
         "prefilter": _numbers(choice.values) if isinstance(choice, Coefficients) else choice,
         "mode": mode,
     }
@@ -235,17 +244,19 @@ def _scheme_fields(scheme: Scheme) -> dict[str, Any]:
 
 def _scheme(fields: dict[str, Any]) -> Scheme:
     dual = fields["dual"] and [_taps(each) for each in fields["dual"]]
-    bank = FilterBank(_taps(fields["h"]), _taps(fields["g"]), name=fields["name"], dual=dual)
-    stored, derived = _taps(fields["auto"]), _auto(bank)
-    if stored.shape != derived.shape or np.abs(stored - derived).max() > FLOAT_NOISE:
-        bank = changed(bank, prefilter=stored)
+    h, g, auto = (_taps(fields[key]) for key in ("h", "g", "auto"))
+    bank = FilterBank(h, g, name=fields["name"], dual=dual, tol=fields["tol"])
+    # The bank stays equal to the user's, unless this machine would derive another prefilter.
+    derived = None if fields["carried"] else _auto(bank)
+    if derived is None or derived.shape != auto.shape or np.abs(derived - auto).max() > FLOAT_NOISE:
+        bank = changed(bank, prefilter=auto)
     choice = fields["prefilter"]
     choice = checked_prefilter(_taps(choice) if isinstance(choice, dict) else choice)
     return Scheme(bank, checked_modes(fields["mode"], 1)[0], choice)
 
 
 def _auto(bank: FilterBank) -> Array:
-    return make_prefilter("auto", bank.h).taps
+    return make_prefilter("auto", bank).taps
 
 
 def _numbers(taps: Array) -> dict[str, Any]:

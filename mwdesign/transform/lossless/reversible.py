@@ -10,14 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mwdesign.core.bank import has_dual
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError, warn_accuracy
 from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import convolve
 from mwdesign.transform.boundary import Boundary
 from mwdesign.transform.layout import Decomposition, Layout, Pyramid, packed, unpacked
+from mwdesign.transform.lossless.euclid import euclid_steps
 from mwdesign.transform.lossless.givens import rotation_steps
-from mwdesign.transform.lossless.lifting import DyadicCheung, MeanAndDifference, Step
+from mwdesign.transform.lossless.lifting import GRID, DyadicCheung, MeanAndDifference, Step
+from mwdesign.transform.prefilter import make_prefilter
 from mwdesign.transform.pyramid import Halving, Shape, decompose, level_shapes, reconstruct
-from mwdesign.transform.stage import Stage
+from mwdesign.transform.stage import Scheme, Stage, folded
 
 #: Half the range of int64. The other half is room for the rounding of the lifts.
 _LARGEST = 2**62
@@ -39,8 +43,9 @@ class IntegerStage(Halving):
     def split(self, x: Array, axis: int) -> list[Array]:
         r, length = self.multiplicity, x.shape[axis]
         self._check_room(x)
-        places = self.start + np.arange(2 * self.band_length(length)).reshape(-1, 2 * r)
-        samples = Boundary("periodization", r, 2).gather(length, places).samples
+        padding = 2 * self.band_length(length) - length
+        padded = Boundary("periodization", r, 2).extended(np.arange(length), 0, 0, padding)
+        samples = np.roll(padded, -self.start).reshape(-1, 2 * r)
         components = np.moveaxis(x, axis, 0).take(samples.T, axis=0)
         for step in self.steps:
             step.do(components)
@@ -112,18 +117,58 @@ def inverse_integers(coeffs: Sequence[Any], recipe: IntegerRecipe) -> Array:
 
 
 @lru_cache(maxsize=32)
-def lifted(stage: Stage) -> IntegerStage:
-    if stage.is_complex:
+def lifted_stages(scheme: Scheme) -> tuple[IntegerStage, IntegerStage]:
+    """The first stage, which begins with the prefilter, and that of the deeper levels."""
+    bank, r = scheme.bank, scheme.bank.multiplicity
+    first, deeper = scheme.stages(2)
+    if first.is_complex or deeper.is_complex:
         raise InvalidFilterError("An integer transform needs a real bank, but this one is complex.")
+    if bank.dual is bank:
+        return _rotated(first), _rotated(deeper)
+    # Lifts keep volumes. Where the prefilter or the bank does not, a factor has to make up for it.
+    filters = deeper.analysis.taps.reshape(-1, 2 * r, 2 * r).copy()
+    filters[:, r:] /= abs(np.linalg.det(filters.sum(axis=0))) ** (1 / r)
+    taps = make_prefilter(scheme.prefilter, bank).taps
+    taps = taps / abs(np.linalg.det(taps.sum(axis=0))) ** (1 / r)
+    before = folded(np.eye(2 * r).reshape(2 * r, 2, r).swapaxes(0, 1), taps)
+    steps = euclid_steps(filters) if has_dual(bank) else rotation_steps(filters)[0]
+    return (
+        _measured([*euclid_steps(before), *steps], convolve(filters, before), first),
+        _measured(steps, filters, deeper),
+    )
+
+
+def _rotated(stage: Stage) -> IntegerStage:
     r, taps = stage.multiplicity, stage.analysis.taps
     steps, error = rotation_steps(taps.reshape(-1, 2 * r, 2 * r))
+    _check_faithful(error)
+    # Each value is a unit vector times the 2r samples of each tap, and a lift at most doubles it.
+    return IntegerStage(r, 0, tuple(steps), stage.analysis.start, 2 * math.sqrt(2 * r * len(taps)))
+
+
+def _measured(steps: list[Step], polyphase: Array, stage: Stage) -> IntegerStage:
+    """The stage of these steps, with the gain that impulses show on their way through them."""
+    taps, n, _ = polyphase.shape
+    impulses = np.zeros((n, 4 * taps, n), np.int64)
+    impulses[:, 0] = np.eye(n) / GRID
+    ahead, back, gain = impulses.copy(), impulses, 1.0
+    for step, last in zip(steps, reversed(steps), strict=True):
+        step.do(ahead)
+        last.undo(back)
+        gain = max(
+            gain, *(GRID * np.abs(x).sum(axis=(1, 2), dtype=float).max() for x in (ahead, back))
+        )
+    _check_faithful(np.abs(GRID * ahead[:, -np.arange(taps)].swapaxes(0, 1) - polyphase).max())
+    # What a lift adds is the difference of two such values.
+    return IntegerStage(n // 2, 0, tuple(steps), stage.analysis.start, 2 * float(gain))
+
+
+def _check_faithful(error: float) -> None:
     if error > _FAITHFUL:
         warn_accuracy(
             f"The lifting steps follow this bank only to {error:.0e}. The transform is still "
             "lossless. More digits in the bank's table would bring it closer."
         )
-    # Each value is a unit vector times the 2r samples of each tap, and a lift at most doubles it.
-    return IntegerStage(r, 0, tuple(steps), stage.analysis.start, 2 * math.sqrt(2 * r * len(taps)))
 
 
 def dyadic_stages(prefilter: str | None) -> tuple[IntegerStage, IntegerStage]:
