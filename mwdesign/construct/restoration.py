@@ -6,6 +6,7 @@ approximation order. So the rules that a table meets within its rounding are imp
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import islice
@@ -15,8 +16,9 @@ import numpy as np
 
 from mwdesign.analysis.mask import SQRT2, size_refusal, standardize, tolerance_of
 from mwdesign.analysis.sum_rules.equations import SumRuleEquations
-from mwdesign.analysis.sum_rules.moments import discrete_polynomials
+from mwdesign.analysis.sum_rules.moments import discrete_polynomials, legendre_halves, two_tap_fits
 from mwdesign.analysis.sum_rules.order import sum_rules
+from mwdesign.analysis.sum_rules.series import FLOAT_ORDER
 from mwdesign.core.bank import FilterBank, changed, filters_of
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.rounding import FULL_ACCURACY, UNSEEN_ROUNDING, allowed_defect
@@ -158,14 +160,9 @@ def _with_sum_rules(masks: Sequence[Array], rounding: float) -> tuple[list[Array
     # Few digits can fake a rule. Together with orthogonality, it then leads too far away.
     while not (found := of_orders(orders)) and any(orders):
         orders, certain = [3 * order // 4 for order in orders], False
-    # They can also hide a high rule of a matrix mask, which shows once the lower ones hold.
-    while found and certain and masks[0].shape[1] > 1:
-        higher = [sum_rules(standardize(h)).failure < reach for h in found]
-        more = [order + step for order, step in zip(orders, higher, strict=True)]
-        if not any(higher):
-            break
-        if certain := bool(better := of_orders(more)):
-            found, orders = better, more
+    # The highest rules of a long matrix mask weigh too little in the equations to be met for sure.
+    reached = (sum_rules(standardize(h)).order for h in found)
+    certain = certain and all(map(operator.ge, reached, orders))
     return found, orders, certain
 
 
@@ -174,6 +171,14 @@ def _rules(h: Array, scale: float, order: int) -> tuple[_Rules, Array]:
     taps, r, _ = h.shape
     if not order:
         return lambda f, w: [], np.zeros(1)
+    if taps == 2 and order > FLOAT_ORDER:
+        halves, y = legendre_halves(order), [y for y, _ in islice(two_tap_fits(scale * h), order)]
+
+        def in_legendre_basis(f: Array, w: Array) -> list[Array]:
+            size = (w[:, 0] * w[:, 0].conj()).sum(axis=1)
+            return [SQRT2 * scale * w[:, None] @ f - halves @ w[:, None], size - 1]
+
+        return in_legendre_basis, np.array(y)
     if r > 1:
         rules = SumRuleEquations(taps, order)
         return lambda f, w: rules(scale * f, w), rules.fitted(scale * h)

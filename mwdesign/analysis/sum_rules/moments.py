@@ -36,22 +36,27 @@ def scalar_corrections(h: Array, weights: Array) -> Iterator[Array]:
         yield -(vector @ scaled) * signs * vector
 
 
-def two_tap_defects(h: Array) -> Iterator[float]:
-    """For each further sum rule of a two-tap mask, the change per coefficient that it needs.
+def legendre_halves(order: int) -> Array:
+    """The C_k that write Legendre's polynomials on half k of an interval in those of the whole."""
+    nodes, weights = legendre.leggauss(order)
+    norms = np.sqrt(2 * np.arange(order) + 1)
+    whole = legendre.legvander(nodes, order - 1) * norms * weights[:, None] / 2
+    return np.stack(
+        [(legendre.legvander((nodes + side) / 2, order - 1) * norms).T @ whole for side in (-1, 1)]
+    )
+
+
+def two_tap_fits(h: Array) -> Iterator[tuple[Array, float]]:
+    """For each further sum rule of a two-tap mask, its y_n and the change per tap that it needs.
 
     Here φ lives on [0, 1]. If y_n φ is the Legendre polynomial of degree n there, then
-    √2 Y H_k = C_k Y, where C_k writes the polynomials on half k in those of the whole interval.
+    √2 Y H_k = C_k Y.
     """
     r = h.shape[1]
-    nodes, weights = legendre.leggauss(r)
-    norms = np.sqrt(2 * np.arange(r) + 1)
-    whole = legendre.legvander(nodes, r - 1) * norms * weights[:, None] / 2
-    halves = np.stack(
-        [(legendre.legvander((nodes + side) / 2, r - 1) * norms).T @ whole for side in (-1, 1)]
-    )
-    y = np.zeros((r, r), dtype=h.dtype)
+    halves, y = legendre_halves(r), np.zeros((r, r), dtype=h.dtype)
     for n in range(r):
         system = side_by_side(SQRT2 * h - 2.0**-n * np.eye(r)).T
         known = (halves[:, n, :n] @ y[:n]).ravel()
         y[n] = np.linalg.lstsq(system, known)[0] if n else null_vector(system)
-        yield float(np.linalg.norm(system @ y[n] - known) / np.linalg.norm(y[: n + 1], 2) / r**0.5)
+        residual = np.linalg.norm(system @ y[n] - known)
+        yield y[n], float(residual / np.linalg.norm(y[: n + 1], 2) / r**0.5)

@@ -19,7 +19,7 @@ from mwdesign.analysis.mask import (
     standardize,
 )
 from mwdesign.analysis.sum_rules import series as jets
-from mwdesign.analysis.sum_rules.moments import scalar_corrections, two_tap_defects
+from mwdesign.analysis.sum_rules.moments import scalar_corrections, two_tap_fits
 from mwdesign.exact.arithmetic import Array, precision
 
 #: A rule that fails by this many times the rounding of those before it clearly ends the count.
@@ -201,7 +201,7 @@ def _matrix_rules(mask: Mask) -> SumRules:
     cut_short = False
     if len(defects) > jets.FLOAT_ORDER and most > jets.FLOAT_ORDER:
         if taps == 2 and len(integrals(mask)) == 1:
-            defects = leading(two_tap_defects(mask.h), most, mask.tolerance)
+            defects = leading((defect for _, defect in two_tap_fits(mask.h)), most, mask.tolerance)
         else:
             defects = _precise_defects(mask, min(most, MAX_UNKNOWNS // r)) or defects
             cut_short = len(defects) <= most and defects[-1] == inf

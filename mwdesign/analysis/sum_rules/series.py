@@ -148,7 +148,7 @@ def _delays(first: float, count: int, terms: int, arithmetic: Arithmetic) -> Arr
     return multipliers(exponentials(-first - np.arange(count), terms, arithmetic))
 
 
-def _shifts(taps: int, order: int, arithmetic: Arithmetic) -> Array:
+def rule_weights(taps: int, order: int, arithmetic: Arithmetic = FLOAT) -> Array:
     """For each tap k, the matrix that takes the series y(t) to y(2t) exp((c-k)t)."""
     return delays((1 - taps) / 2, taps, order, arithmetic) * 2.0 ** np.arange(order)
 
@@ -160,7 +160,10 @@ def _equations(scaled: Array, order: int, arithmetic: Arithmetic) -> Array:
     and the component of the unknown.
     """
     taps, r, _ = scaled.shape
-    shifts, scaled = _shifts(taps, order, arithmetic).reshape(taps, -1), scaled.reshape(taps, -1)
+    shifts, scaled = (
+        rule_weights(taps, order, arithmetic).reshape(taps, -1),
+        scaled.reshape(taps, -1),
+    )
     sums = np.array([arithmetic.matmul(shifts[k::2].T, scaled[k::2]) for k in (0, 1)])
     identity = np.eye(order * r, dtype=int).reshape(order, 1, r, order, r)
     return identity - sums.reshape(2, order, order, r, r).transpose(1, 0, 4, 2, 3)
@@ -169,7 +172,7 @@ def _equations(scaled: Array, order: int, arithmetic: Arithmetic) -> Array:
 def _refitted(series: Array, scaled: Array, equations: Array, arithmetic: Arithmetic) -> Fit:
     """One Gauss-Newton step on all the vectors, towards the least change of the taps √2 H."""
     order, r = series.shape
-    shifts = _shifts(len(scaled), order, arithmetic).reshape(-1, order)
+    shifts = rule_weights(len(scaled), order, arithmetic).reshape(-1, order)
     terms = arithmetic.matmul(shifts, series).reshape(-1, order, r)
     systems, normals = [], []
     for k in (0, 1):

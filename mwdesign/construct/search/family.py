@@ -14,6 +14,7 @@ from itertools import product
 import numpy as np
 from scipy.fft import dct
 
+from mwdesign.analysis.sum_rules.series import exponentials
 from mwdesign.exact.arithmetic import Array
 
 #: For each φ_i, twice its centre and its sign: φ_i(x) = sign φ_i(2 centre - x).
@@ -75,6 +76,10 @@ class Family:
             if not integral_vanishes:
                 columns.append(unit[n, i])
         return np.transpose(columns)
+
+    def moment_units(self) -> Array:
+        """What each moment is multiplied by to give its term of the series of the sum rules."""
+        return exponentials(np.array([-self.width]), self.order)[0]
 
     def sum_rule_vectors(self, moments: Array) -> Array:
         """The vectors y_n of the sum rules, with time counted from the centre."""

@@ -11,8 +11,11 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.linalg.lapack import dgels, dposv, dpotrs
 
+from mwdesign.analysis.sum_rules.series import rule_weights
 from mwdesign.construct.search.family import Family
 from mwdesign.exact.arithmetic import EPS, Array
+from mwdesign.numerics.gauss_newton import gauss_newton
+from mwdesign.numerics.subspaces import split_space
 
 #: A residual that counts as zero while searching. The equations have terms of size 1.
 _SOLVED = 1e-13
@@ -29,7 +32,7 @@ _RULE_WEIGHT = 0.7
 #: A climb towards a filter of higher order ends with a residual of that order below this.
 _NEAR_MISS = 1e-3
 #: Where the equations have a double root, a tap that should vanish is left at about √_SOLVED.
-_ROOT_NOISE = 1e-5
+_ROOT_ERROR = 1e-5
 #: Newton converges in 3 to 5 steps wherever a chart is any good.
 _NEWTON_STEPS = 8
 
@@ -71,15 +74,15 @@ class Manifold:
                 yield [*terms, (-1.0, 0, 0)] if lag == 0 and i == j else terms
 
     def _sum_rules(self) -> Iterator[list[_Term]]:
-        """m_n = √2 Σ_k Σ_j C(n, j) t_k^(n-j) 2^j m_j H_k, over even k and over odd k."""
+        """The rules over even and over odd taps, for the moments in place of the series."""
         family, h, m = self.family, self._taps_at, self._moments_at
-        t = (np.arange(family.taps) - family.centre) / family.width
+        units = family.moment_units()
+        weights = math.sqrt(2) * rule_weights(family.taps, family.order) * units / units[:, None]
         components = range(family.multiplicity)
         for n, parity, column in product(range(family.order), (0, 1), components):
+            places = product(range(parity, family.taps, 2), range(n + 1), components)
             terms = [(-1.0, 0, m[n, column])]
-            for k, j, i in product(range(parity, family.taps, 2), range(n + 1), components):
-                factor = math.sqrt(2) * math.comb(n, j) * t[k] ** (n - j) * 2**j
-                terms.append((factor, m[j, i], h[k, i, column]))
+            terms += [(weights[k, n, j], m[j, i], h[k, i, column]) for k, j, i in places]
             yield [(_RULE_WEIGHT**n * factor, a, b) for factor, a, b in terms]
 
     def _normalisation(self) -> list[_Term]:
@@ -143,7 +146,7 @@ class Manifold:
 
     def polish(self, x: Array) -> Array:
         """Take a solution to the accuracy of float64, with true zeros where it nearly has them."""
-        kept = np.abs(x) > _ROOT_NOISE
+        kept = np.abs(x) > _ROOT_ERROR
         cleaned = self._newton(x * kept, kept)
         if np.abs(self.linearize(cleaned)[0]).max() < _SOLVED / 10:
             return cleaned
@@ -151,13 +154,16 @@ class Manifold:
 
     def _newton(self, x: Array, free: Array) -> Array:
         """The best point that Newton's method reaches by changing the free coordinates."""
-        visited = []
-        for _ in range(_NEWTON_STEPS):
-            residual, jacobian = self.linearize(x)
-            visited.append((float(np.linalg.norm(residual)), x))
-            x = x.copy()
-            x[free] -= np.linalg.lstsq(jacobian[:, free], residual, rcond=_REDUNDANT / 10)[0]
-        return min(visited, key=lambda pair: pair[0])[1]
+        columns = np.eye(self.size)[:, free]
+
+        def linearized(step: Array) -> tuple[Array, Array]:
+            return self.linearize(x + columns @ step)
+
+        start = np.zeros(columns.shape[1])
+        step, _ = gauss_newton(
+            lambda u: linearized(u)[0], lambda u: linearized(u)[1] @ columns, start, EPS
+        )
+        return x + columns @ step
 
 
 def _least_squares(a: Array, b: Array) -> Array:
@@ -170,10 +176,8 @@ class Chart:
 
     def __init__(self, manifold: Manifold, origin: Array) -> None:
         self.manifold = manifold
-        _, singular_values, directions = np.linalg.svd(manifold.linearize(origin)[1])
-        rank = int(np.count_nonzero(singular_values > _REDUNDANT))
-        self._normals, self._tangents = directions[:rank].T, directions[rank:].T
-        self.dimension: int = manifold.size - rank
+        self._normals, self._tangents = split_space(manifold.linearize(origin)[1], _REDUNDANT)
+        self.dimension: int = self._tangents.shape[1]
         self._last = (np.zeros(self.dimension), origin, self._tangents)
 
     def point(self, u: Array) -> tuple[Array, Array]:
