@@ -22,7 +22,7 @@ from mwdesign.errors import (
 )
 from mwdesign.exact.expressions import shared_work
 from mwdesign.io import decompositions
-from mwdesign.io.filters.delimited import DecimalMark
+from mwdesign.io.delimited import DecimalMark, check_decimal_mark
 from mwdesign.io.filters.document import document_of
 from mwdesign.io.filters.extensions import WITH_TAP_AXIS, read_contents, write_document
 from mwdesign.io.filters.extensions import WRITERS as WRITERS
@@ -112,9 +112,11 @@ def load_filter(
         raise InvalidArgumentError(f"kind must be 'product' or 'bank', not {kind!r}.")
     if tap_axis not in list(_TAP_AXES):
         raise InvalidArgumentError(f"tap_axis must be 'first' or 'last', not {tap_axis!r}.")
-    if decimal not in (None, ".", ","):
-        raise InvalidArgumentError(f"decimal must be '.' or ',', not {decimal!r}.")
-    tol, axis = checked_tol(tol), _TAP_AXES[tap_axis] if path.suffix.lower() in WITH_TAP_AXIS else None
+    check_decimal_mark(decimal)
+    tol, axis = (
+        checked_tol(tol),
+        _TAP_AXES[tap_axis] if path.suffix.lower() in WITH_TAP_AXIS else None,
+    )
     # Entries near 1e308 overflow in the tests of what they are, and then fail those tests.
     with reading(path), shared_work(), np.errstate(over="ignore", invalid="ignore"):
         if decompositions.holds_decomposition(path):
@@ -124,14 +126,18 @@ def load_filter(
         if isinstance(found, Mask):
             return _completed(found, allow_mask)
         is_table = isinstance(found, FilterBank) and not contents.header.kind
-        return restored_bank(found) if is_table and isinstance(found, FilterBank) else found
+        return (
+            restored_bank(found, coarse_only=True)
+            if is_table and isinstance(found, FilterBank)
+            else found
+        )
 
 
 def _completed(mask: Mask, allow_mask: bool) -> FilterBank | Mask:
     from mwdesign.api.construction import complete
 
     try:
-        bank = complete(mask.h, dual=mask.dual_h)
+        bank = complete(mask.h, **({"dual": mask.dual_h} if mask.dual_h else {}))
     except InvalidFilterError as error:
         if mask.dual_h is not None:
             raise

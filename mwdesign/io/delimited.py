@@ -37,7 +37,7 @@ _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+(?:[eEdD][-+]?\d+)?")
 _TORN_DECIMAL = re.compile(r",0\d|-0,")
 
 _GROUP_SPACE = re.compile(r"(?<=\d)[\xa0\u2009\u202f'’](?=\d{3}(?!\d))")
-_DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
@@ -46,7 +46,6 @@ _OTHER_MARK = {".": ",", ",": "."}
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _REAL = rf"[-+]?{NUMERAL.pattern}"
 _PLAIN = re.compile(rf"\(?({_REAL})((?=[-+]){_REAL})[ij]\)?|({_REAL})")
-_PIECE = re.compile(r"(\s*)(\S+)")
 
 
 class Row(NamedTuple):
@@ -83,14 +82,14 @@ class Sheet:
         return [self._with_point(*pair, marks, grouped and len(marks) == 1) for pair in pairs]
 
     def _with_point(self, text: str, line: int, marks: Set[str], settled: bool) -> str:
-        doubtful = _DOUBTFUL.fullmatch(text)
-        if doubtful and not settled and marks != {doubtful[1]}:
+        ambiguous = _AMBIGUOUS.fullmatch(text)
+        if ambiguous and not settled and marks != {ambiguous[1]}:
             raise FileFormatError(
-                f"Line {line}: {text!r} is ambiguous, because {doubtful[1]!r} may mark decimals or "
+                f"Line {line}: {text!r} is ambiguous, because {ambiguous[1]!r} may mark decimals or "
                 "thousands. Name the decimal mark with decimal='.' or decimal=',' (--decimal)."
             )
         for mark, grouped in _GROUPED.items():
-            if grouped.fullmatch(text) and (mark in marks or not doubtful):
+            if grouped.fullmatch(text) and (mark in marks or not ambiguous):
                 text = text.replace(_OTHER_MARK[mark], "")
                 break
         return text if self.decimal == "." else _DECIMAL_COMMA.sub(".", text)
@@ -109,6 +108,11 @@ def sheets(text: str, decimal: DecimalMark) -> list[Sheet]:
     else:
         separators = _separators(_sample(lines), decimal)
     return [Sheet(_rows(lines, separator), separator, decimal) for separator in separators]
+
+
+def cut(text: str, separator: str) -> list[Row]:
+    """The rows of a text whose separator is known."""
+    return _rows(_records(text), separator)
 
 
 def ambiguous_commas(sheet: Sheet) -> FileFormatError:
@@ -140,26 +144,6 @@ def complex_text(real: str, imag: str) -> str:
 def has_words(text: str) -> bool:
     """Whether this is prose, and not numbers or expressions."""
     return any(word.lower() not in FUNCTIONS for word in _WORD.findall(text))
-
-
-def split_entries(text: str) -> list[str]:
-    """Cut at spaces, but not inside brackets or around an operator, much as MATLAB does.
-
-    >>> split_entries("1/2  -(1 + sqrt(7)) / 8 -1 0.5 + 2i")
-    ['1/2', '-(1 + sqrt(7)) / 8', '-1', '0.5 + 2i']
-    """
-    entries: list[list[str]] = []
-    depth = 0
-    for space, piece in map(re.Match.groups, _PIECE.finditer(text.strip())):
-        # After a wide gap, a sign by itself belongs to the next entry.
-        operator = piece[0] in "*/^" or piece[:2] in (".*", "./", ".^")
-        operator = operator or (piece in ("+", "-") and space == SPACE)
-        if entries and (depth > 0 or operator or entries[-1][-1][-1] in "+-*/^√"):
-            entries[-1].append(piece)
-        else:
-            entries.append([piece])
-        depth += piece.count("(") - piece.count(")")
-    return [SPACE.join(pieces) for pieces in entries]
 
 
 def _records(text: str) -> list[str]:
@@ -237,7 +221,7 @@ def _marks_in_use(numbers: Iterable[str]) -> tuple[Set[str], bool]:
     marks: set[str] = set()
     any_grouped = False
     for text in numbers:
-        if not _DOUBTFUL.fullmatch(text):
+        if not _AMBIGUOUS.fullmatch(text):
             grouped = {mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)}
             marks |= grouped or {mark for mark in ".," if mark in text}
             any_grouped = any_grouped or bool(grouped)

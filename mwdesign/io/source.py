@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import codecs
-import os
 import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
 
-from mwdesign.errors import FileFormatError, InvalidArgumentError, MwdesignError
-
-PathLike: TypeAlias = str | os.PathLike[str]
+from mwdesign.errors import FileFormatError, MwdesignError
+from mwdesign.io.paths import PathLike as PathLike
+from mwdesign.io.paths import as_path as as_path
 
 MEGABYTE = 2**20
 
@@ -32,13 +30,6 @@ _UNSAFE = re.compile(
     r"""|[,;](?="|[\s"]{0,99}[-=+@])|^\s|[\s,;"]\Z"""
 )
 _ESCAPE = re.compile(r"\\(?:u[0-9a-f]{4}|U00(?:0[0-9a-f]|10)[0-9a-f]{4})")
-
-
-def as_path(path: object) -> Path:
-    """Check a user's file name."""
-    if isinstance(path, str | os.PathLike) and "\0" not in (name := os.fsdecode(path)):
-        return Path(os.path.expanduser(name))
-    raise InvalidArgumentError(f"The path must be a file name, not {path!r:.60}.")
 
 
 @contextmanager
@@ -63,23 +54,34 @@ def foreign_reader(what: str) -> Iterator[None]:
         ) from None
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """The contents of a regular file of at most `limit` bytes."""
+@contextmanager
+def _opening() -> Iterator[None]:
     try:
+        yield
+    except FileNotFoundError:
+        raise FileFormatError("There is no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise FileFormatError(f"The file cannot be read: {error.strerror or error}.") from None
+
+
+def check_file(path: Path, limit: int) -> None:
+    """Refuse all but a regular file that can be read and has from 1 to `limit` bytes."""
+    with _opening():
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise FileFormatError("This is a folder. Name one of the files in it.")
         if not stat.S_ISREG(status.st_mode):
             raise FileFormatError("This is not a regular file. Save the data to one first.")
-        check_size("The file has", status.st_size, limit)
-        data = path.read_bytes()
-    except FileNotFoundError:
-        raise FileFormatError("There is no such file. Check the name and the folder.") from None
-    except OSError as error:
-        raise FileFormatError(f"The file cannot be read: {error.strerror or error}.") from None
-    if not data:
+        path.open("rb").close()
+    check_size("The file has", status.st_size, limit)
+    if not status.st_size:
         raise FileFormatError("The file is empty.")
-    return data
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    check_file(path, limit)
+    with _opening():
+        return path.read_bytes()
 
 
 def check_size(subject: str, size: int, limit: int) -> None:
@@ -91,14 +93,19 @@ def check_size(subject: str, size: int, limit: int) -> None:
         )
 
 
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the first bytes of a text show it."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked or 0 not in (head := data[:1000]):
+        return marked
+    # UTF-16 without its mark: digits and spaces have a zero byte on one side.
+    return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+
+
 def decode(data: bytes, notes: list[str] | None = None) -> str:
     """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or, with a note, a code page."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 0 in (head := data[:1000]):
-        # UTF-16 without its mark: digits and spaces have a zero byte on one side.
-        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(wide_encoding(data) or "utf-8")
     except UnicodeDecodeError:
         # The code pages agree on digits and dashes. They differ in letters, as found in titles.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

@@ -9,7 +9,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import mwdesign as mw
-from mwdesign.io.filters.files import MAX_BINARY_BYTES
+from mwdesign.io.filters.extensions import MAX_BINARY_BYTES
 
 P = mw.product_filter("chui-lian").coefficients
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mwdesign as mw
-from mwdesign.io.filters.files import MAX_TEXT_BYTES
+from mwdesign.io.filters.extensions import MAX_TEXT_BYTES
 from mwdesign.io.signals.formats import Signal, read_signal, write_signal
 
 PIECES = [

@@ -18,7 +18,7 @@ from hypothesis.extra.numpy import arrays
 
 import mwdesign as mw
 from mwdesign.core.bank import highpass, lowpass
-from mwdesign.io.filters.files import WRITERS
+from mwdesign.io.filters.extensions import WRITERS
 
 READABLE = [".json", ".csv", ".txt", ".m", ".npy", ".npz", ".mat"]
 TEXT = READABLE[:4]

@@ -69,7 +69,9 @@ class Contents:
             if self.header.kind and label in self.closed_forms:
                 taps = self._with_closed_forms(label, taps)
             stated = self.header.tol
-            self.filters[label] = taps.with_tol(stated + taps.tol if stated and taps.tol else stated)
+            self.filters[label] = taps.with_tol(
+                stated + taps.tol if stated and taps.tol else stated
+            )
         return self
 
     def _stacked(self, label: str) -> Array:
@@ -103,7 +105,9 @@ class Contents:
                 filters[label] = self._exact(table, label)
             else:
                 values = FLOAT.array(self._each(entries.float_value, table, label))
-                filters[label] = Coefficients(values, tol=self._rounding(label, table, values, units))
+                filters[label] = Coefficients(
+                    values, tol=self._rounding(label, table, values, units)
+                )
         return filters
 
     def _rounding(
@@ -161,4 +165,6 @@ def _stored(array: Array) -> Coefficients:
 def rearranged(taps: Coefficients, move: Callable[[Array], Array]) -> Coefficients:
     """The same numbers in other places."""
     values, exact = move(taps.values), taps.exact
-    return Coefficients(np.ascontiguousarray(values), exact if exact is None else move(exact), taps.tol)
+    return Coefficients(
+        np.ascontiguousarray(values), exact if exact is None else move(exact), taps.tol
+    )

@@ -21,7 +21,8 @@ from mwdesign.exact.arithmetic import Array, each
 from mwdesign.exact.expressions import parse_number
 from mwdesign.exact.numbers import Exact, ball
 from mwdesign.exact.surd import I, Surd
-from mwdesign.io.filters.entries import FLOAT_DIGITS, complex_text
+from mwdesign.io.delimited import complex_text
+from mwdesign.io.filters.entries import FLOAT_DIGITS
 from mwdesign.io.filters.header import BANK, FACTOR, PRODUCT, Header
 from mwdesign.io.filters.labels import DUAL_G, DUAL_H, PREFILTER, G, H, P
 from mwdesign.io.filters.tap_axis import MAX_TAPS

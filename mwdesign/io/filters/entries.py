@@ -10,17 +10,30 @@ import numpy as np
 
 from mwdesign.core.rounding import half_units
 from mwdesign.errors import FileFormatError, InvalidFilterError
-from mwdesign.exact.expressions import MAX_DIGITS, parse_number
+from mwdesign.exact.expressions import parse_number
 from mwdesign.exact.grammar import MAX_LENGTH, NUMERAL, as_python, normalize
 from mwdesign.exact.numbers import Exact, to_complex
+from mwdesign.io.delimited import SPACE, Row, Sheet
+from mwdesign.io.delimited import complex_text as complex_text
+from mwdesign.io.delimited import plain_value as plain_value
 
 #: Entries in a text file: enough for both sides of a scalar P of degree 100,000.
 MAX_ENTRIES = 250_000
 #: From here on, decimals carry all that float64 does.
 FLOAT_DIGITS = 16
 
-_REAL = rf"[-+]?{NUMERAL.pattern}"
-_PLAIN = re.compile(rf"\(?({_REAL})((?=[-+]){_REAL})[ij]\)?|({_REAL})")
+_LOOKALIKES = {
+    "": "is empty. If the entry is zero, write 0",
+    r"\([0-9.]+\)": "is ambiguous, since accountants write negative numbers so. Use a minus sign "
+    "or drop the brackets",
+    r"\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/(?:19|20)\d\d|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d": "looks "
+    "like a date, which spreadsheets make of fractions. Format the cells as text",
+    r"[-+]?\d*\.\d+[-+]\d{3}": "is ambiguous, since Fortran writes large exponents so. Put an E "
+    "before the exponent",
+}
+#: Cells that would parse as arithmetic, although they mean something else.
+_LOOKALIKE = re.compile("|".join(map("({})".format, _LOOKALIKES)))
+_PIECE = re.compile(r"(\s*)(\S+)")
 
 
 def check_entry_count(count: int) -> None:
@@ -43,16 +56,41 @@ def check_text_size(text: str) -> None:
         )
 
 
-def plain_value(text: str) -> complex | None:
-    """The nearest float to a real or complex numeral, with the sign of a zero; else None."""
-    plain = _PLAIN.fullmatch(normalize(text)) if len(text) <= 2 * MAX_DIGITS else None
-    return plain and complex(*(float(as_python(part)) for part in plain.groups() if part))
+def split_entries(text: str) -> list[str]:
+    """Cut at spaces, but not inside brackets or around an operator, much as MATLAB does.
+
+    >>> split_entries("1/2  -(1 + sqrt(7)) / 8 -1 0.5 + 2i")
+    ['1/2', '-(1 + sqrt(7)) / 8', '-1', '0.5 + 2i']
+    """
+    entries: list[list[str]] = []
+    depth = 0
+    for space, piece in map(re.Match.groups, _PIECE.finditer(text.strip())):
+        # After a wide gap, a sign by itself belongs to the next entry.
+        operator = piece[0] in "*/^" or piece[:2] in (".*", "./", ".^")
+        operator = operator or (piece in ("+", "-") and space == SPACE)
+        if entries and (depth > 0 or operator or entries[-1][-1][-1] in "+-*/^√"):
+            entries[-1].append(piece)
+        else:
+            entries.append([piece])
+        depth += piece.count("(") - piece.count(")")
+        check_entry_count(len(entries))
+    return [SPACE.join(pieces) for pieces in entries]
 
 
-def complex_text(real: str, imag: str) -> str:
-    """One entry from its two parts."""
-    plain = f"{real}{imag}i" if imag.startswith(("-", "+")) else f"{real}+{imag}i"
-    return plain if _PLAIN.fullmatch(plain) else f"({real})+({imag})*i"
+def table_entries(sheet: Sheet, rows: list[Row], places: dict[str, str]) -> dict[str, str]:
+    """The entry that each cell stands for. `places` learns the line of each."""
+    check_entry_count(sum(len(row.cells) for row in rows) // 2)
+    lines: dict[str, int] = {}
+    for row in rows:
+        for cell in row.cells:
+            lines.setdefault(cell, row.line)
+    entries = dict(zip(lines, sheet.with_points([*lines], [*lines.values()]), strict=True))
+    for cell, text in entries.items():
+        if match := _LOOKALIKE.fullmatch(text):
+            cause = list(_LOOKALIKES.values())[(match.lastindex or 1) - 1]
+            raise FileFormatError(f"Line {lines[cell]}: {text[:50]!r} {cause}.")
+        places.setdefault(text, f"Line {lines[cell]}")
+    return entries
 
 
 def float_value(text: str) -> complex:
@@ -115,6 +153,6 @@ def entry_rounding(text: str, units: dict[str, float]) -> float:
 
     text = normalize(text)
     steps = [units.get(as_python(numeral), 0.0) for numeral in NUMERAL.findall(text)]
-    if not any(steps) or _PLAIN.fullmatch(text):
+    if not any(steps) or plain_value(text) is not None:
         return math.hypot(*steps)
     return abs(float_value(f"{NUMERAL.sub(nudged, text)}-({text})"))

@@ -10,8 +10,8 @@ from mwdesign.errors import FileFormatError
 from mwdesign.exact.expressions import shared_work
 from mwdesign.io.atomic import write_atomically
 from mwdesign.io.containers import mat_variables, numpy_variables
+from mwdesign.io.delimited import DecimalMark
 from mwdesign.io.filters.contents import Contents
-from mwdesign.io.filters.delimited import DecimalMark
 from mwdesign.io.filters.document import Document
 from mwdesign.io.filters.entries import check_entry_count, check_text_size
 from mwdesign.io.filters.formats.array_files import read_arrays, write_mat, write_npy, write_npz

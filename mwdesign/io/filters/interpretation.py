@@ -134,15 +134,13 @@ def _product_filter(contents: Contents, stated: float | None) -> ProductFilter:
     if first < last == 0:
         p = as_coefficients((EXACT if p.is_exact else FLOAT).adjoint(p.best[::-1]), P, tol=p.tol)
         contents.notes.append("P_k was taken as P_-k*.")
-    elif first == -last and (k := mirror_defect(p)):
+    elif first == -last and (place := mirror_defect(p)) and (k := place[0]):
         raise InvalidFilterError(
             f"P_-{k} must be the conjugate transpose of P_{k}, but it is not. Check both for a "
             "wrong sign or a misplaced entry."
         )
-    elif first == -last:
-        p = rearranged(p, lambda taps: taps[last:])
     # Both sides may be counted from 1, as a spreadsheet or MATLAB counts them.
-    elif first and not (first == 1 < last and last % 2 and not mirror_defect(p)):
+    elif first not in (0, -last) and not (first == 1 < last and last % 2 and not mirror_defect(p)):
         raise FileFormatError(
             f"{'P_0 is missing: t' if first * last > 0 else 'T'}he taps run from P_{first} to "
             f"P_{last}. Give P_0 ... P_m, or both sides in full."

@@ -7,7 +7,18 @@ P, PREFILTER, UNLABELLED = "P", "prefilter", ""
 #: The analysis filters of PyWavelets and MATLAB: the duals with their taps reversed.
 REVERSED = {"dec_lo": DUAL_H, "dec_hi": DUAL_G}
 
-_DUALS = "dual_{} dual{} {}_dual {}dual {}_tilde {}tilde {}t {}~ ~{} {}\u0303".split()
+_DUALS = [
+    "dual_{}",
+    "dual{}",
+    "{}_dual",
+    "{}dual",
+    "{}_tilde",
+    "{}tilde",
+    "{}t",
+    "{}~",
+    "~{}",
+    "{}̃",
+]
 _SPELLINGS = {
     P: ["p"],
     H: ["h", "rec_lo", "lo_r", "lor"],

@@ -11,12 +11,14 @@ import numpy as np
 
 from mwdesign.errors import FileFormatError
 from mwdesign.exact.grammar import CONSTANTS, FUNCTIONS
+from mwdesign.io.delimited import Row, Sheet, has_words
 from mwdesign.io.filters.contents import Contents
-from mwdesign.io.filters.delimited import CELL, Grid, Row, has_words, split_entries
 from mwdesign.io.filters.document import Document
-from mwdesign.io.filters.entries import check_entry_count
+from mwdesign.io.filters.entries import check_entry_count, split_entries, table_entries
 from mwdesign.io.filters.labels import INDEX, TEXT_NAMES, UNLABELLED, label_and_tap
 
+#: Between the cells of a worksheet. Unlike tabs, two in a row leave an empty cell.
+CELL = "\x1f"
 _LABEL = re.compile(
     rf"({'|'.join(sorted(TEXT_NAMES, key=len)[::-1])})"
     rf"(?:_?[({{\[]?({INDEX})[)}}\]]?|\s({INDEX})(?=\s*[=:]|$))?"
@@ -48,14 +50,14 @@ def write_blocks(document: Document) -> str:
     return "\n".join([*document.header.comments("# "), *blocks, ""])
 
 
-def read_blocks(grid: Grid, contents: Contents) -> None:
-    check_entry_count(sum(len(row.cells) - row.cells.count("") for row in grid.rows) // 2)
-    blocks = _blocks(grid, contents.notes)
+def read_blocks(sheet: Sheet, contents: Contents) -> None:
+    check_entry_count(sum(len(row.cells) - row.cells.count("") for row in sheet.rows) // 2)
+    blocks = _blocks(sheet, contents.notes)
     rows = [row for block in blocks for row in filter(None, [block.factor, *block.rows])]
-    pointed = grid.entries(rows, contents.places)
+    pointed = table_entries(sheet, rows, contents.places)
     widths = Counter(len(row.cells) for b in blocks if b.tap is not None for row in b.rows)
     for block in blocks:
-        _check_rows(block, widths, grid.separator == CELL)
+        _check_rows(block, widths, sheet.separator == CELL)
         texts = np.array([[pointed[cell] for cell in row.cells] for row in block.rows], object)
         if block.factor is not None:
             texts = f"({pointed[block.factor.cells[0]]})*(" + texts + ")"
@@ -63,8 +65,8 @@ def read_blocks(grid: Grid, contents: Contents) -> None:
         contents.add(block.label, block.tap, texts, f"Line {block.line}")
 
 
-def _blocks(grid: Grid, notes: list[str]) -> list[_Block]:
-    rows = [row for row in grid.rows if not (row.is_comment or _is_rule(row))]
+def _blocks(sheet: Sheet, notes: list[str]) -> list[_Block]:
+    rows = [row for row in sheet.rows if not (row.is_comment or _is_rule(row))]
     start = next((i for i, row in enumerate(rows) if _labels(row, first=True)), None)
     titles = next((i for i, row in enumerate(rows) if not _is_title(row)), len(rows))
     blocks: list[_Block] = []
@@ -77,7 +79,7 @@ def _blocks(grid: Grid, notes: list[str]) -> list[_Block]:
         for row in rows[:start]:
             if (
                 not (_is_title(row) or has_words(" ".join(row.cells)))
-                and _entries(row, grid, True)[1:]
+                and _entries(row, sheet, True)[1:]
             ):
                 raise FileFormatError(
                     f"Line {row.line} holds numbers, but no label stands before them. Add one, "
@@ -93,7 +95,7 @@ def _blocks(grid: Grid, notes: list[str]) -> list[_Block]:
         ):
             notes.append(f"Line {row.line} was taken as a heading.")
             continue
-        _fill(current, row, grid)
+        _fill(current, row, sheet)
     # A heading such as "H" above H0, H1, ... has no rows of its own.
     return [block for block in blocks if block.rows or block.tap is not None]
 
@@ -124,13 +126,13 @@ def _begin(labels: list[re.Match[str]], row: Row, blocks: list[_Block]) -> tuple
     return opened, rest
 
 
-def _fill(blocks: list[_Block], row: Row, grid: Grid) -> None:
+def _fill(blocks: list[_Block], row: Row, sheet: Sheet) -> None:
     if _OUTSIDE_BRACKETS.search(" ".join(row.cells)):
         raise FileFormatError(
             f"Line {row.line} has something outside the brackets, which would not reach the whole "
             "matrix. Write it as an assignment, such as P1 = [1 2; 3 4] / 8."
         )
-    entries = _entries(row, grid, len(blocks) > 1)
+    entries = _entries(row, sheet, len(blocks) > 1)
     if len(entries) == len(blocks) == 1 and entries[0].endswith("*") and not blocks[0].rows:
         blocks[0].factor = Row(row.line, [entries[0][:-1]])
     elif len(entries) % len(blocks):
@@ -143,11 +145,11 @@ def _fill(blocks: list[_Block], row: Row, grid: Grid) -> None:
             block.rows.append(Row(row.line, entries[i * width : (i + 1) * width]))
 
 
-def _entries(row: Row, grid: Grid, gaps_allowed: bool) -> list[str]:
+def _entries(row: Row, sheet: Sheet, gaps_allowed: bool) -> list[str]:
     cells = [cell.translate(_MATRIX_BRACKETS).strip().removeprefix("'") for cell in row.cells]
     filled = [i for i, cell in enumerate(cells) if cell not in ("", "=")]
     # Tabs also serve to line columns up, so several in a row mean nothing.
-    gaps_allowed = gaps_allowed or grid.separator == "\t"
+    gaps_allowed = gaps_allowed or sheet.separator == "\t"
     if filled and filled[-1] - filled[0] >= len(filled) and not gaps_allowed:
         raise FileFormatError(f"Line {row.line} has an empty cell. If it is zero, write 0.")
     entries = (entry.rstrip(",;") for i in filled for entry in split_entries(cells[i]))

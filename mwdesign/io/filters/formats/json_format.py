@@ -10,9 +10,10 @@ import numpy as np
 
 from mwdesign.errors import FileFormatError
 from mwdesign.exact.arithmetic import Array
+from mwdesign.io.delimited import complex_text
 from mwdesign.io.filters.contents import Contents
 from mwdesign.io.filters.document import Document
-from mwdesign.io.filters.entries import check_entry_count, complex_text
+from mwdesign.io.filters.entries import check_entry_count
 from mwdesign.io.filters.header import header_from_fields
 from mwdesign.io.filters.labels import UNLABELLED, VARIABLE_NAMES
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from mwdesign.errors import FileFormatError
 from mwdesign.exact.arithmetic import Array
+from mwdesign.io.delimited import SPACE, Row, Sheet, complex_text
 from mwdesign.io.filters.contents import Contents
-from mwdesign.io.filters.delimited import SPACE, Grid, Row
 from mwdesign.io.filters.document import Document
-from mwdesign.io.filters.entries import check_entry_count, complex_text
+from mwdesign.io.filters.entries import check_entry_count, table_entries
 from mwdesign.io.filters.labels import NAMES, TEXT_NAMES, UNLABELLED, P
 
 _COLUMNS = ("filter", "tap", "row", "column", "value")
@@ -53,34 +53,38 @@ def write_long_form(document: Document) -> str:
     return "\n".join(lines) + "\n"
 
 
-def column_roles(grid: Grid) -> tuple[int, list[str | None]] | None:
+def column_roles(sheet: Sheet) -> tuple[int, list[str | None]] | None:
     """The line of the header and the role of each column, if the table is in long form."""
-    rows = list(islice((row for row in grid.rows if not row.is_comment), _MAX_TITLE_ROWS))
-    for cells, below in pairwise([*((r.line, grid.columns(r)) for r in rows), (0, [])]):
+    rows = list(islice((row for row in sheet.rows if not row.is_comment), _MAX_TITLE_ROWS))
+    for cells, below in pairwise([*((r.line, sheet.columns(r)) for r in rows), (0, [])]):
         line, names = cells
         roles = [(word := _NAME.match(name.lower())) and _ROLES[word[1]] for name in names]
         # pandas leaves its index without a name.
         if names[:1] == [""] and below[1][:1] == ["0"] and "tap" not in roles and all(roles[1:]):
             roles[0] = "tap"
         # Between spaces, the words of a title could pass for names of columns.
-        is_title = grid.separator == SPACE and not all(roles)
+        is_title = sheet.separator == SPACE and not all(roles)
         if "tap" in roles and any(role in roles for role in _VALUE_ROLES) and not is_title:
             return line, roles
         first_entry = names[1:4] == ["0", "1", "1"] and names[0].lower() in TEXT_NAMES
-        if first_entry and len(names) == len(_COLUMNS) and grid.separator != SPACE:
+        if first_entry and len(names) == len(_COLUMNS) and sheet.separator != SPACE:
             return line - 1, list(_COLUMNS)
     return None
 
 
-def read_long_form(grid: Grid, contents: Contents, line: int, roles: list[str | None]) -> None:
-    check_entry_count(len(grid.rows) - _MAX_TITLE_ROWS)
-    lines, columns = _columns(grid, line, roles)
+def read_long_form(sheet: Sheet, contents: Contents, line: int, roles: list[str | None]) -> None:
+    check_entry_count(len(sheet.rows) - _MAX_TITLE_ROWS)
+    lines, columns = _columns(sheet, line, roles)
     indices = [_indices(columns, key, lines) for key in ("tap", "row", "column")]
     forms = [text.removeprefix("'") for text in columns.get("exact", [""] * len(lines))]
     value_roles = [role for role in _VALUE_ROLES if role in columns]
-    cells = [Row(n, [text]) for key in value_roles for n, text in zip(lines, columns[key], strict=True)]
+    cells = [
+        Row(n, [text]) for key in value_roles for n, text in zip(lines, columns[key], strict=True)
+    ]
     parts = zip(lines, columns.get("imag", []), strict=False)
-    pointed = grid.entries([*cells, *(Row(n, [text]) for n, text in parts if text)], contents.places)
+    pointed = table_entries(
+        sheet, [*cells, *(Row(n, [text]) for n, text in parts if text)], contents.places
+    )
     filters: dict[str, dict[tuple[int, ...], tuple[str, str, int]]] = defaultdict(dict)
     for role, (i, where) in product(value_roles, enumerate(zip(*indices, strict=True))):
         text = pointed[columns[role][i]]
@@ -103,7 +107,7 @@ def read_long_form(grid: Grid, contents: Contents, line: int, roles: list[str | 
 
 
 def _columns(
-    grid: Grid, line: int, roles: list[str | None]
+    sheet: Sheet, line: int, roles: list[str | None]
 ) -> tuple[list[int], dict[str, list[str]]]:
     """The lines below the header, and their cells by role."""
     for role in filter(None, roles):
@@ -115,17 +119,23 @@ def _columns(
             "tap, real and imag."
         )
     rows: dict[int, list[str]] = {}
-    for row in grid.rows:
+    for row in sheet.rows:
         # Units may stand below the names.
-        if row.line > line and not row.is_comment and (rows or re.search(r"\d", "".join(row.cells))):
-            cells = grid.columns(row)
+        if (
+            row.line > line
+            and not row.is_comment
+            and (rows or re.search(r"\d", "".join(row.cells)))
+        ):
+            cells = sheet.columns(row)
             if len(cells) > len(roles):
                 raise FileFormatError(
                     f"Line {row.line} has {len(cells)} cells, but the header has {len(roles)}. "
                     "If the numbers have decimal commas, separate the cells with semicolons."
                 )
             rows[row.line] = cells + [""] * (len(roles) - len(cells))
-    return list(rows), {key: [row[i] for row in rows.values()] for i, key in enumerate(roles) if key}
+    return list(rows), {
+        key: [row[i] for row in rows.values()] for i, key in enumerate(roles) if key
+    }
 
 
 def _label(columns: dict[str, list[str]], i: int, line: int) -> str:
@@ -143,7 +153,9 @@ def _indices(columns: dict[str, list[str]], key: str, lines: list[int]) -> list[
     indices = []
     for line, text in zip(lines, columns.get(key, ["1"] * len(lines)), strict=True):
         if not (whole := _WHOLE.fullmatch(text)):
-            raise FileFormatError(f"Line {line}: the {key} must be a whole number, not {text[:20]!r}.")
+            raise FileFormatError(
+                f"Line {line}: the {key} must be a whole number, not {text[:20]!r}."
+            )
         indices.append(int(whole[1]))
     return indices
 

@@ -25,8 +25,8 @@ from mwdesign.exact.grammar import (
     unexpected,
 )
 from mwdesign.exact.surd import Surd
-from mwdesign.io.filters.delimited import split_entries
-from mwdesign.io.filters.entries import MAX_ENTRIES, check_entry_count, plain_value
+from mwdesign.io.delimited import plain_value
+from mwdesign.io.filters.entries import MAX_ENTRIES, check_entry_count, split_entries
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
 #: Stands for "..." and its line break: a space to the grammar, a line to the messages.

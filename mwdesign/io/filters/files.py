@@ -1,0 +1,1 @@
+from mwdesign.api.files import WRITERS, load_filter  # noqa: F401

@@ -1,0 +1,1 @@
+from mwdesign.io.filters.interpretation import Mask  # noqa: F401

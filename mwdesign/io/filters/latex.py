@@ -1,0 +1,1 @@
+from mwdesign.io.filters.formats.latex import common_factor  # noqa: F401
