@@ -14,6 +14,7 @@ _COMMANDS = [
     banks.export,
     banks.list_names,
     signals.decompose,
+    signals.reconstruct,
     signals.denoise,
 ]
 

@@ -18,7 +18,7 @@ from mwdesign.cli.terminal import table
 
 if TYPE_CHECKING:
     from mwdesign import FilterBank
-    from mwdesign.io.filters.interpret import Mask
+    from mwdesign.api.files import Mask
 
 #: A figure of page width then has about 8000 pixels across, which printers ask for line art.
 _MAX_DPI = 1200

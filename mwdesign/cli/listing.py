@@ -13,7 +13,7 @@ from mwdesign.cli.terminal import shows_symbols, table
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.core.coefficients import Coefficients
 from mwdesign.exact.arithmetic import Array, each
-from mwdesign.io.filters.interpret import Mask
+from mwdesign.api.files import Mask
 from mwdesign.io.filters.latex import common_factor
 
 #: Closed forms with more characters in an entry are left to the files, and floats are printed.

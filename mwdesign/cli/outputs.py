@@ -39,6 +39,14 @@ def protect(source: str | Path, out: Path) -> None:
         raise FileFormatError(f"{out} is the input file. Choose another name for the output.")
 
 
+def check_folder(out: Path) -> None:
+    """Refuse, before the work, a file that could not be written after it."""
+    if not out.parent.is_dir():
+        raise FileFormatError(
+            f"Cannot write {out}: the folder {out.parent} does not exist. Create it first."
+        )
+
+
 def check_picture_name(path: Path) -> None:
     """Refuse, before any drawing, an extension that is not a picture's."""
     if path.suffix.lower() not in PICTURE_FORMATS:
@@ -97,6 +105,6 @@ def write_bank(bank: FilterBank, out: Path | None, source: str) -> list[Path]:
 
 
 def _names_file(out: Path) -> bool:
-    from mwdesign.io.filters.files import WRITERS
+    from mwdesign.api.files import WRITERS
 
     return out.suffix.lower() in WRITERS and not out.is_dir()

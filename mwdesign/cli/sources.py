@@ -15,7 +15,7 @@ from mwdesign.io.paths import as_path
 
 if TYPE_CHECKING:
     from mwdesign import FilterBank, ProductFilter
-    from mwdesign.io.filters.interpret import Mask
+    from mwdesign.api.files import Mask
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Found = TypeVar("Found")
@@ -37,7 +37,8 @@ class _Source(click.Path):
 
 PATH, SOURCE = _Resolved(), _Source()
 
-decimal_option = click.option(
+_sheet_option = click.option("--sheet", help="The sheet of a workbook: its name, or 1, 2, ...")
+_decimal_option = click.option(
     "--decimal",
     type=click.Choice([".", ","]),
     help="The decimal sign of a text file, if that is ambiguous.",
@@ -59,7 +60,13 @@ _READING_OPTIONS = [
         metavar="T",
         help="How far a file's numbers may be from the true ones.",
     ),
-    decimal_option,
+    _decimal_option,
+]
+_SIGNAL_OPTIONS = [
+    click.option("--column", help="The column of a table by its name, or 1, 2, ... for a channel too."),
+    _sheet_option,
+    click.option("--variable", help="The variable of a .mat or .npz file."),
+    _decimal_option,
 ]
 
 
@@ -68,6 +75,13 @@ def source_argument(function: Function) -> Function:
     for option in reversed(_READING_OPTIONS):
         function = option(function)
     return click.argument("source", type=SOURCE)(function)
+
+
+def signal_options(function: Function) -> Function:
+    """Add the options that go on to `read_signal`."""
+    for option in reversed(_SIGNAL_OPTIONS):
+        function = option(function)
+    return function
 
 
 def is_file(source: str) -> bool:
@@ -92,7 +106,7 @@ def read_bank(source: str, **reading: Any) -> FilterBank:
 
 def read_bank_or_mask(source: str, **reading: Any) -> FilterBank | Mask:
     """Like `read_bank`, but a file may also hold an H that cannot be completed."""
-    from mwdesign.io.filters.files import load_filter
+    from mwdesign.api.files import load_filter
 
     found = load_filter(source, **reading) if is_file(source) else mwdesign.filter_bank(source)
     return _not_product(found, source)

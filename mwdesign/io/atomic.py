@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import secrets
 import stat
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from mwdesign.errors import FileFormatError
 from mwdesign.io.paths import PathLike, as_path
 
 
-def write_atomically(path: PathLike, data: bytes) -> None:
+def write_atomically(path: PathLike, data: bytes | Iterable[bytes]) -> None:
     """Write beside `path` and rename, so that a failure leaves an existing file as it was.
 
     A new file gets the permissions that the umask gives, and a replaced one keeps its own. A
@@ -42,14 +43,14 @@ def _mode_to_keep(target: Path, named: Path) -> int | None:
     return stat.S_IMODE(target.stat().st_mode)
 
 
-def _replace(target: Path, data: bytes, mode: int | None) -> None:
+def _replace(target: Path, data: bytes | Iterable[bytes], mode: int | None) -> None:
     # The tempfile module would make the file private to its owner.
     draft = target.with_name(f".mwdesign-{secrets.token_hex(8)}.tmp")
     try:
         with draft.open("xb") as stream:
             if mode is not None:
                 draft.chmod(mode)
-            stream.write(data)
+            stream.writelines([data] if isinstance(data, bytes) else data)
             stream.flush()
             os.fsync(stream.fileno())
         os.replace(draft, target)

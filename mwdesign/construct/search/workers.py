@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import pickle
 import signal
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
@@ -21,6 +23,7 @@ MapLike: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[An
 
 #: A round has too few attempts to keep more processes than this busy.
 _MAX_PROCESSES = 32
+_PICKLING_ERRORS = (pickle.PicklingError, AttributeError, TypeError)
 
 
 @cache
@@ -44,20 +47,26 @@ def repeatable() -> Iterator[None]:
 def mapper(workers: int | MapLike, objective: object) -> Iterator[MapLike]:
     """A function like `map` that runs on the workers: a count, -1 for all cores, or such a map."""
     if callable(workers):
-        yield lambda function, tasks: map(_resolved, workers(function, tasks))
+        try:
+            yield lambda function, tasks: map(_resolved, workers(function, tasks))
+        except _PICKLING_ERRORS as error:
+            # Pools of threads, and those that use cloudpickle, take any objective.
+            if isinstance(error, pickle.PicklingError) or "pickle" in str(error) or "local object" in str(error):
+                _check_picklable(objective)
+            raise
         return
     if not isinstance(workers, Integral) or not (workers >= 1 or workers == -1):
         raise InvalidArgumentError(
             "workers must be a number of processes, -1 for one per core, or a function like map, "
             f"such as a pool's `map` method; not {workers!r:.60}."
         )
-    count = (os.cpu_count() or 1) if workers == -1 else int(workers)
+    count = _usable_cores() if workers == -1 else int(workers)
     if workers != 1:
         _check_picklable(objective)
     if count == 1:
         yield map
         return
-    pool = ProcessPoolExecutor(min(count, _MAX_PROCESSES), initializer=_leave_interrupts_to_parent)
+    pool = ProcessPoolExecutor(min(count, _MAX_PROCESSES), initializer=_follow_parent)
     try:
         yield pool.map
     except BrokenExecutor as error:
@@ -74,14 +83,29 @@ def _resolved(result: Any) -> Any:
     return result.result() if hasattr(result, "result") else result
 
 
-def _leave_interrupts_to_parent() -> None:
+def _usable_cores() -> int:
+    """Those that this process may run on: a batch system or taskset may allow only a few."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end when it ends, even if it was killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A forked worker would inherit a handler that the caller has set for itself.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    parent: Any = multiprocessing.parent_process()
+
+    def watch() -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _check_picklable(objective: object) -> None:
     try:
         pickle.dumps(objective)
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
+    except _PICKLING_ERRORS as error:
         raise InvalidArgumentError(
             "The objective cannot be sent to other processes, as lambdas and local functions "
             "cannot. Define it at the top level of a module, or use workers=1."

@@ -1,132 +1,98 @@
-"""A signal from one column of a CSV or text file."""
+"""A signal from one column of a table.
+
+The first lines decide the dialect and the column. The rest passes in blocks: NumPy's parser takes
+a block of plain rows, and any other block is read line by line, so that a fault has its line.
+"""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, groupby, repeat
+from pathlib import Path
 
 import numpy as np
 
 from mwdesign.errors import FileFormatError
-from mwdesign.exact.arithmetic import Array, real_if_possible
-from mwdesign.io.cells import SPACE, DecimalMark, Row, Sheet, ambiguous_commas, sheets
-from mwdesign.io.filters.entries import plain_value
+from mwdesign.exact.arithmetic import Array
+from mwdesign.io.delimited import (
+    SPACE,
+    DecimalMark,
+    Row,
+    Sheet,
+    ambiguous_commas,
+    complex_text,
+    cut,
+    plain_value,
+    sheets,
+)
+from mwdesign.io.signals.heading import NUMBER, Heading, heading, is_word, split_row
+from mwdesign.io.signals.recording import Signal, check_sample_count
+from mwdesign.io.source import MEGABYTE, check_file, decode, escape, wide_encoding
 
-MAX_LINES = 5_000_000
-#: The last rows show what a row of data looks like.
-_SAMPLE_ROWS = 50
-#: Steps of a rounded time axis differ by up to this share of their size.
-_EVEN_STEPS = 0.5
-_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eEdD][-+]?\d+)?(?:[-+][\d.eE+-]+[ij])?")
-_LOST_NUMBER = re.compile(r"[-+]?(?:nan|inf(?:inity)?|∞)|n/?a|null|none|#.*", re.IGNORECASE)
-_AXIS_NAME = re.compile(r"(?:t|n|time|timestamp|index|date)\b", re.IGNORECASE)
+MAX_TEXT_BYTES = 2048 * MEGABYTE
+_HEAD_LINES = 2000
+_BLOCK_CHARACTERS = 2**18
+
+_TOTAL = re.compile(r"(?:(?:grand |sub)?total|sum|summe|mean|average|avg|std|min|max)\b", re.I)
+#: The start of a line that is not a plain row, in a table without labels and in one with them.
+_ODD_START = re.compile(r"\n *[^-+.\d ]"), re.compile(rf"\n *(?:[#%/!`]|{_TOTAL.pattern})", re.I)
 
 
-@dataclass(frozen=True)
-class _Table:
-    sheet: Sheet
-    #: The rows above the data that may hold the names of the columns.
-    headers: list[list[str]]
-    rows: list[Row]
-    #: For each column: "n" for numbers, "d" for other text that begins with a digit, "t" for text.
-    pattern: str
+def text_blocks(path: Path, notes: list[str]) -> Iterator[str]:
+    """The text of a file in blocks of whole lines, of which the first is the head of the table."""
+    check_file(path, MAX_TEXT_BYTES)
+    with path.open("rb") as raw:
+        start = raw.read(_BLOCK_CHARACTERS)
+    wide = wide_encoding(start)
+    end = "\n" if b"\n" in start else "\r"
+    # Latin-1 passes bytes through unchanged, and leaves the choice of the code page to `decode`.
+    with path.open(encoding=wide or "latin-1", errors="replace", newline=end) as stream:
+        text = "".join(stream.readline() for _ in range(_HEAD_LINES))
+        while text:
+            for _ in range(5):
+                # A quoted cell may go on for a few lines.
+                text += stream.readline() if text.count('"') % 2 else ""
+            yield decode(text.encode("utf-8" if wide else "latin-1"), notes)
+            text = stream.read(_BLOCK_CHARACTERS) + stream.readline()
 
-    def names(self, index: int) -> list[str]:
-        return [cells[index] for cells in self.headers if index < len(cells) and cells[index]]
 
-    def describe(self, index: int) -> str:
-        return " ".join([str(index + 1), *(f"({name[:30]})" for name in self.names(index)[:1])])
-
-    def values(self, index: int) -> Array:
-        texts = [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
-        return _numbers(self.sheet, texts, [row.line for row in self.rows])
+def sheet_blocks(rows: list[list[str]]) -> Iterator[str]:
+    """The rows of a workbook as blocks of lines, with tabs between the cells."""
+    for start in range(0, len(rows), _HEAD_LINES):
+        yield "".join("\t".join(row) + "\n" for row in rows[start : start + _HEAD_LINES])
 
 
 def read_column(
-    text: str, column: str | int | None, decimal: DecimalMark
-) -> tuple[Array, str | None, str]:
-    """The samples, the name of their column, and a note that says which they are."""
-    if text.count("\n") > MAX_LINES:
-        raise FileFormatError(f"There are more lines than the limit of {MAX_LINES}. Use .npy.")
-    table = _unambiguous([_table(sheet) for sheet in sheets(text, decimal)], column)
-    first, last = table.rows[0], table.rows[-1]
-    if len(table.rows) == 1 and column is None:
-        values = _numbers(table.sheet, first.cells, [first.line] * len(first.cells))
-        return values, None, f"Read {len(values)} samples from the row on line {first.line}."
-    index = _only_signal(table) if column is None else _index(table, column)
-    _check_rows(table)
-    values = table.values(index)
-    note = (
-        f"Read {len(values)} samples from column {table.describe(index)}, "
-        f"lines {first.line} to {last.line}."
-    )
-    return values, next(iter(table.names(index)), None), note
+    blocks: Iterator[str], column: str | int | None, decimal: DecimalMark, separator: str | None
+) -> Signal:
+    """The samples, with notes that say where they stand and name every line that holds none."""
+    head = next(blocks, "")
+    readings = [Sheet(cut(head, separator), separator, decimal)] if separator else None
+    table = _unambiguous(readings or sheets(head, decimal), column)
+    first = table.rows[0]
+    if len(table.rows) == 1 and column is None and len(first.cells) > table.margin + 1:
+        head += "".join(blocks)
+        if head.count("\n", 0, len(head.rstrip())) < first.line and not table.headers:
+            return _row_signal(table)
+    reader = _Reader(table, table.chosen(column))
+    return reader.read(chain([head], blocks))
 
 
-def _kind(cell: str) -> str:
-    return "n" if _NUMBER.fullmatch(cell) else "d" if re.match(r"[-+(]?\d", cell) else "t"
+def _row_signal(table: Heading) -> Signal:
+    cells, line = table.rows[0].cells[table.margin :], table.rows[0].line
+    values = _numbers(cells, table.sheet.with_points(cells, [line] * len(cells)), repeat(line), "")
+    return Signal(values, notes=(f"Read {len(values)} samples from the row on line {line}.",))
 
 
-def _table(sheet: Sheet) -> _Table:
-    rows = sheet.rows
-    if sheet.separator == SPACE:
-        rows = [row._replace(cells=_split(sheet, row)) for row in rows]
-    last = [row for row in rows[-_SAMPLE_ROWS:] if not row.is_comment]
-    patterns = ["".join(map(_kind, row.cells)) for row in reversed(last)]
-    common = Counter(pattern for pattern in patterns if "n" in pattern).most_common(1)
-    if not common:
-        raise FileFormatError("There are no numbers. A signal needs a column with a sample a row.")
-    pattern = common[0][0]
-    start = next(
-        i
-        for i, row in enumerate(rows)
-        if not row.is_comment and "".join(map(_kind, row.cells)) == pattern
-    )
-    # Rows with a gap or a spoiled number are data too, and must not pass for a title.
-    while start and _is_spoiled(rows[start - 1], rows[max(start - 2, 0) : start - 1], pattern):
-        start -= 1
-    headers = [row.cells for row in rows[:start] if _is_header(row, pattern)]
-    if sheet.separator == SPACE and len(pattern) == 1:
-        headers = [[" ".join(cells)] for cells in headers]
-    elif sheet.separator == SPACE:
-        headers = [cells for cells in headers if len(cells) == len(pattern)]
-    return _Table(sheet, headers, [row for row in rows[start:] if not row.is_comment], pattern)
-
-
-def _split(sheet: Sheet, row: Row) -> list[str]:
-    """Names may hold single spaces, as in "Time (s)   Lead II"."""
-    wide = re.split(r"\s{2,}", row.cells[0])
-    if wide[1:] and not any(map(_NUMBER.match, wide)):
-        return wide
-    return [cell.rstrip(",") for cell in sheet.columns(row)] or [""]
-
-
-def _is_header(row: Row, pattern: str) -> bool:
-    return len(row.cells) >= len(pattern) and not any(map(_NUMBER.fullmatch, row.cells))
-
-
-def _is_spoiled(row: Row, above: list[Row], pattern: str) -> bool:
-    if row.is_comment:
-        return False
-    if all(_LOST_NUMBER.fullmatch(cell) or not cell for cell in row.cells):
-        return True
-    first = next(cell for cell in row.cells if cell)
-    if _kind(first) != "t" and len(row.cells) <= len(pattern) + 1:
-        return True
-    below_header = any(_is_header(other, pattern) for other in above)
-    lost = any(map(_LOST_NUMBER.fullmatch, row.cells))
-    if len(pattern) == 1:
-        return below_header and re.search(r"\d[.,]\d", " ".join(row.cells)) is not None
-    return (below_header or lost) and any(map(_NUMBER.fullmatch, row.cells))
-
-
-def _unambiguous(tables: list[_Table], column: str | int | None) -> _Table:
+def _unambiguous(readings: list[Sheet], column: str | int | None) -> Heading:
     """Choose between two columns of whole numbers and one column with decimal commas."""
-    if len(tables) == 1:
-        return tables[0]
-    two, one = tables
-    if any(len(row.cells) != len(two.pattern) for row in two.rows):
+    if len(readings) == 1:
+        return heading(readings[0])
+    two, one = map(heading, readings)
+    if any(len(row.cells) != two.width for row in two.rows) and not two.headers:
         return one
     if two.headers or str(column) == "2":
         return two
@@ -135,73 +101,178 @@ def _unambiguous(tables: list[_Table], column: str | int | None) -> _Table:
     raise ambiguous_commas(one.sheet)
 
 
-def _check_rows(table: _Table) -> None:
-    last = table.rows[-1]
-    if table.pattern[0] != "t" and last.cells[0][:1].isalpha() and len(last.cells) > 1:
-        raise FileFormatError(
-            f"Line {last.line} begins with {last.cells[0][:30]!r} and looks like a total, not a "
-            "sample. Remove it."
-        )
-    width = max(map(len, [table.pattern, *table.headers]))
-    for row in table.rows:
-        count = len(row.cells)
-        # Between spaces, an empty cell leaves no trace, and the columns after it move up.
-        if count > width or (count < width and table.sheet.separator == SPACE):
-            raise FileFormatError(
-                f"Line {row.line} has {count} cells, but the table has {width} columns. Look for "
-                "a missing value, or a separator inside a number."
+@dataclass
+class _Reader:
+    table: Heading
+    index: int
+    #: Lines below the header without a sample, and lines with one that look unlike the others.
+    skipped: list[int] = field(default_factory=list)
+    odd: list[int] = field(default_factory=list)
+    last_line: int = 0
+
+    def read(self, blocks: Iterable[str]) -> Signal:
+        parts, done, count = [], 0, 0
+        for block in blocks:
+            lines = block.removesuffix("\n").count("\n") + 1
+            values = self._in_bulk(block, lines) if done else None
+            if values is not None:
+                self.last_line = done + lines
+            parts.append(self._by_line(block, done) if values is None else values)
+            done, count = done + lines, count + len(parts[-1])
+            check_sample_count(count)
+        table, first = self.table, self.table.rows[0].line
+        notes = [
+            f"Read {count} samples from column {table.describe(self.index)}, "
+            f"lines {first} to {self.last_line}."
+        ]
+        titles = [row.line for row in table.above if not row.is_comment]
+        for numbers, remark in [
+            (titles if titles[1:] or not table.headers else [], "Taken for the title and header"),
+            (self.skipped, "Skipped, as blank or a comment, so that later samples move up"),
+            (self.odd, "Read as samples, although unlike the other rows"),
+        ]:
+            notes += [f"{remark}: {_listed(numbers)}."] if numbers else []
+        extras = {"other columns": True} if table.width > table.margin + 1 else {}
+        storage = {"name": next(iter(table.names(self.index)), None)}
+        return Signal(np.concatenate(parts), (0,), storage, extras, tuple(notes))
+
+    @cached_property
+    def _examples(self) -> dict[str, int]:
+        """Numbers from the head, with their lines: they settle the decimal mark for every block."""
+        cells = zip(self.table.cells(self.index), self.table.rows, strict=True)
+        return {cell: row.line for cell, row in cells if NUMBER.fullmatch(cell)}
+
+    @cached_property
+    def _marks(self) -> dict[int, str]:
+        """Makes the decimal mark a point, and spoils a mark that could be one between thousands."""
+        sheet, cells = self.table.sheet, list(self._examples)
+        pairs = list(zip(cells, sheet.with_points(cells, [0] * len(cells)), strict=True))
+        if any("," in cell and cell.replace(",", ".") == read for cell, read in pairs):
+            return str.maketrans(",.", ".:")
+        has_points = any("." in cell and "." in read for cell, read in pairs)
+        is_open = sheet.decimal == "," or (sheet.separator == ";" and not sheet.decimal)
+        return str.maketrans({".": ":"} if is_open and not has_points else {})
+
+    def _in_bulk(self, block: str, count: int) -> Array | None:
+        """The samples of a block in which every line is a plain row, or else None."""
+        table, separator = self.table, self.table.sheet.separator
+        if '"' in block:
+            pieces = block.split('"')
+            if separator == SPACE or len(pieces) % 2 == 0 or "\n" in "".join(pieces[1::2]):
+                return None
+            pieces[::2] = '"'.join(pieces[::2]).replace(separator, "\1").split('"')
+            block, separator = "".join(pieces), "\1"
+        block = f"\n{block}".replace("\n" + separator * table.margin, "\n" + SPACE * table.margin)
+        if _ODD_START[table.has_labels].search(block) or not block.strip():
+            return None
+        lines = block.translate(self._marks)[1:].removesuffix("\n").split("\n")
+        least, most = table.numbers_end - table.margin, table.width - table.margin
+        if separator == SPACE:
+            # NumPy itself refuses rows of unequal length, unless it is told to pick a column.
+            if most > 1 and set(map(len, map(str.split, lines))) != {most}:
+                return None
+        else:
+            counts = set(map(str.count, lines, repeat(separator)))
+            if max(counts) >= most:
+                counts = set(map(str.count, map(str.rstrip, lines, repeat(separator)), repeat(separator)))
+            if min(counts) + 1 < least or max(counts) >= most:
+                return None
+        try:
+            values = np.loadtxt(
+                lines,
+                delimiter=None if separator == SPACE else separator,
+                usecols=self.index - table.margin if most > 1 else None,
+                comments=None,
+                ndmin=2,
             )
+        except ValueError:
+            return None
+        return values[:, 0] if values.shape == (count, 1) and np.isfinite(values).all() else None
+
+    def _by_line(self, block: str, done: int) -> Array:
+        """The samples of the block that follows `done` lines."""
+        table, texts = self.table, block.removesuffix("\n").split("\n")
+        if done:
+            found = (row for row in cut(block, table.sheet.separator) if not row.is_comment)
+            rows = [split_row(table.sheet, row._replace(line=done + row.line)) for row in found]
+        else:
+            rows = table.rows
+        for row in rows:
+            self._check(row, texts[row.line - done - 1])
+        lines = [row.line for row in rows]
+        # In a single column, a blank line below the header may be a gap as well.
+        top = table.above[-1].line + 1 if table.above and table.width == 1 else table.rows[0].line
+        self.skipped += sorted(set(range(done + 1 if done else top, done + len(texts) + 1)) - set(lines))
+        self.last_line = max(lines, default=self.last_line)
+        cells = table.cells(self.index, rows)
+        marked = table.sheet.with_points([*cells, *self._examples], [*lines, *self._examples.values()])
+        return _numbers(cells, marked, lines, f" in column {table.describe(self.index)}")
+
+    def _check(self, row: Row, text: str) -> None:
+        table, cells, separator = self.table, row.cells, self.table.sheet.separator
+        lead, end = "".join(cells[table.margin : table.margin + 1]), table.numbers_end
+        if self.index != table.margin and lead[:1].isalpha() and is_word(lead):
+            if _TOTAL.match(lead) and not _TOTAL.match(table.cells(table.margin, table.rows[:1])[0]):
+                raise FileFormatError(
+                    f"Line {row.line} begins with {lead[:30]!r} and looks like a total, not a "
+                    "sample. Remove it."
+                )
+            self.odd += [row.line] * (not table.has_labels)
+        # A remark may hold separators. Between spaces, an empty cell lets the next ones move up.
+        is_long = len(cells) > table.width and not (end > 1 or separator != SPACE) * is_word(cells[end])
+        is_short = len(cells) < end and text.count(separator) + 1 < end
+        if separator == SPACE:
+            is_short = end > 1 and (len(cells) < end or (self.index < end - 1 and is_word(cells[end - 1])))
+        if is_long or (is_short and separator == SPACE):
+            raise FileFormatError(
+                f"Line {row.line} has {len(cells)} cells, but the table has {table.width} columns, "
+                f"and the signal is column {table.describe(self.index)}. Look for a missing "
+                "value, a remark, or a separator inside a number."
+            )
+        self.odd += [row.line] * is_short
 
 
-def _index(table: _Table, column: str | int) -> int:
-    width = max(map(len, [table.pattern, *table.headers]))
-    wanted = str(column).strip().casefold()
-    named = [i for i in range(width) if wanted in map(str.casefold, table.names(i))]
-    if len(named) == 1:
-        return named[0]
-    if not named and wanted in map(str, range(1, width + 1)):
-        return int(wanted) - 1
-    fault = "Several columns are called" if named else "There is no column"
-    raise FileFormatError(f"{fault} {column!r}. {_choice(table, list(range(width)))}")
+def _numbers(cells: list[str], marked: list[str], lines: Iterable[int], place: str) -> Array:
+    """The values of cells. `marked` spells them with decimal points."""
+    values = np.array([_value(text) for text in marked[: len(cells)]])
+    for cell, line, is_finite in zip(cells, lines, np.isfinite(values).tolist(), strict=False):
+        if not is_finite:
+            raise FileFormatError(
+                f"Line {line} has {repr(cell[:40]) if cell else 'an empty cell'}{place}, where a "
+                "finite number should be. Fill in the sample, or remove the line."
+            )
+    return values
 
 
-def _only_signal(table: _Table) -> int:
-    """The one column of numbers, not counting a time axis."""
-    numeric = [i for i, kind in enumerate(table.pattern) if kind == "n"]
-    if len(table.pattern) == 1 and all(len(cells) == 1 for cells in table.headers[-1:]):
-        return 0
-    signals = [i for i in numeric if not _is_axis(table, i)] if len(numeric) <= 3 else numeric
-    if len(signals) != 1:
-        raise FileFormatError(
-            f"It is unclear which column is the signal. {_choice(table, numeric)}"
-        )
-    return signals[0]
-
-
-def _is_axis(table: _Table, index: int) -> bool:
-    named = any(map(_AXIS_NAME.match, table.names(index)))
+def _value(text: str) -> float | complex:
     try:
-        steps = np.diff(table.values(index).real)
-    except FileFormatError:
-        return named
-    if named:
-        # A T that goes up and down is a temperature.
-        return bool((steps >= 0).all())
-    return index == 0 and bool(np.ptp(steps) < _EVEN_STEPS * steps.min())
+        return np.nan if "_" in text else float(text)
+    except ValueError:
+        number = plain_value(text)
+        return np.nan if number is None else number if text[-1] in "ij" else number.real
 
 
-def _choice(table: _Table, indices: list[int]) -> str:
-    listed = ", ".join(map(table.describe, indices[:20])) + ", ..." * (len(indices) > 20)
-    return f"Choose one with column= (--column), by name or by number from 1: {listed}."
+def _listed(lines: list[int]) -> str:
+    """Line numbers, with runs drawn together.
+
+    >>> _listed([3, 7, 8, 9])
+    'lines 3, 7 to 9'
+    """
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(lines), lambda at: at[1] - at[0])]
+    shown = [f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs[:100]]
+    more = f" and {sum(map(len, runs[100:]))} more" if runs[100:] else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(shown)}{more}"
 
 
-def _numbers(sheet: Sheet, texts: list[str], lines: list[int]) -> Array:
-    numbers = map(plain_value, sheet.with_points(texts, lines))
-    values = np.array([np.nan if number is None else number for number in numbers], dtype=complex)
-    for i in np.flatnonzero(~np.isfinite(values))[:1]:
-        found = repr(texts[i][:40]) if texts[i] else "an empty cell"
-        raise FileFormatError(
-            f"Line {lines[i]} has {found} where a finite number should be. Fill in the sample, "
-            "or remove the line."
-        )
-    return real_if_possible(values)
+def write_columns(signal: Signal, separator: str) -> Iterator[bytes]:
+    """Floats in full, with one row a line, below the name of their column."""
+    if name := signal.storage.get("name"):
+        # A spreadsheet would take what follows a separator for a cell, and perhaps for a formula.
+        yield f"# {escape(re.sub(r'[,;] *(?=[-+=@])', ' ', name))}\n".encode()
+    rows = signal.samples.reshape(len(signal.samples), -1)
+    spell = repr if rows.dtype.kind == "f" else lambda z: complex_text(repr(z.real), repr(z.imag))
+    step = max(_BLOCK_CHARACTERS // (8 * rows.shape[1]), 1)
+    for start in range(0, len(rows), step):
+        columns = [map(spell, column) for column in rows[start : start + step].T.tolist()]
+        lines = map(separator.join, zip(*columns, strict=True)) if columns[1:] else columns[0]
+        yield ("\n".join(lines) + "\n").encode()

@@ -1,0 +1,95 @@
+"""Signals and images as arrays, in NumPy's and MATLAB's files."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Mapping
+
+from mwdesign.errors import FileFormatError
+from mwdesign.exact.arithmetic import Array
+from mwdesign.io.containers import mat_variables, numpy_variables
+from mwdesign.io.sheets import choice, position
+from mwdesign.io.signals.heading import names_axis
+from mwdesign.io.signals.recording import MAX_BINARY_BYTES, Signal, floats
+from mwdesign.io.source import foreign_reader
+
+#: An axis this short holds the channels of a recording or the colours of an image.
+_MAX_CHANNELS = 4
+_RATE_NAMES = ("fs", "sr", "rate", "samplerate", "sample_rate")
+
+
+def read_numpy(data: bytes, column: str | int | None, variable: str | int | None) -> Signal:
+    return _signal(numpy_variables(data, MAX_BINARY_BYTES), column, variable)
+
+
+def read_mat(data: bytes, column: str | int | None, variable: str | int | None) -> Signal:
+    # Version 4, which PhysioNet and many instruments write, begins with a small number.
+    if 0 not in data[:4]:
+        return _signal(mat_variables(data, MAX_BINARY_BYTES), column, variable)
+    from scipy.io import loadmat
+
+    with foreign_reader("a MAT-file"):
+        variables = loadmat(io.BytesIO(data))
+    return _signal({k: v for k, v in variables.items() if hasattr(v, "flags")}, column, variable)
+
+
+def write_mat(signal: Signal) -> bytes:
+    from scipy.io import savemat
+
+    name = signal.storage.get("variable", "x")
+    variables = {name if name[:1].isalpha() and name.isascii() else "x": signal.samples}
+    if "sample rate" in signal.extras:
+        variables.setdefault(signal.storage.get("rate name", "fs"), signal.extras["sample rate"])
+    stream = io.BytesIO()
+    savemat(stream, variables, oned_as="row" if signal.storage.get("is row") else "column")
+    return stream.getvalue()
+
+
+def _signal(
+    variables: Mapping[str, Array], column: str | int | None, variable: str | int | None
+) -> Signal:
+    names = list(variables)
+    if variable is None and len(names) > 1 and str(column) in names:
+        variable, column = column, None
+    name = _only_signal(variables) if variable is None else names[position(variable, names, "variable")]
+    stored = variables[name]
+    if stored.dtype.kind not in "biufc" or not stored.ndim:
+        raise FileFormatError(
+            f"{name!r} must be an array of numbers. Save the fields of a MATLAB struct as "
+            "variables, with save('file.mat', '-struct', 's')."
+        )
+    storage = {"dtype": stored.dtype.name, "variable": name, "is row": len(stored) == 1}
+    if stored.size == max(stored.shape):
+        stored = stored.ravel()
+    channel_axis = None
+    if stored.ndim == 2 and (len(stored) <= _MAX_CHANNELS < stored.shape[1]):
+        channel_axis = 0
+    elif stored.ndim > 1 and (column is not None or stored.shape[-1] <= _MAX_CHANNELS):
+        channel_axis = stored.ndim - 1
+    samples = floats(stored, channel_axis, column)
+    axes = tuple(axis for axis in range(samples.ndim) if column is not None or axis != channel_axis)
+
+    extras = {}
+    for other, value in variables.items():
+        if other.lower() in _RATE_NAMES and value.size == 1 and value.dtype.kind in "iuf":
+            extras["sample rate"], storage["rate name"] = value.item(), other
+    if others := [other for other in names if other not in (name, storage.get("rate name"))]:
+        extras[f"other variables ({', '.join(others[:20])})"] = True
+    return Signal(samples, axes, storage, extras, (f"Read the variable {name}.",) * (len(names) > 1))
+
+
+def _only_signal(variables: Mapping[str, Array]) -> str:
+    """The one variable that is neither a single number, nor text, nor a time axis."""
+    if not variables:
+        raise FileFormatError("There are no variables.")
+    signals = [
+        name
+        for name, array in variables.items()
+        if array.dtype.kind == "O"
+        or (array.dtype.kind in "biufc" and array.size > 1 and not names_axis(name, array.ravel()))
+    ]
+    if len(signals) == 1 or len(variables) == 1:
+        return next(iter(signals or variables))
+    raise FileFormatError(
+        f"It is unclear which variable is the signal. {choice(list(variables), 'variable')}"
+    )
