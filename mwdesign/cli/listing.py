@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from mwdesign.analysis.report import Analysis
+from mwdesign.api.files import Mask
 from mwdesign.cli.terminal import shows_symbols, table
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.core.coefficients import Coefficients
 from mwdesign.exact.arithmetic import Array, each
-from mwdesign.api.files import Mask
-from mwdesign.io.filters.latex import common_factor
+from mwdesign.io.filters.formats.latex import common_factor
 
 #: Closed forms with more characters in an entry are left to the files, and floats are printed.
 _LONGEST_FORMULA = 100

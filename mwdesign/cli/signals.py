@@ -101,7 +101,9 @@ def decompose(
     along = axes if axes[1:] else axes[0]
     coeffs = transform(signal.samples, bank, mode, level, along, prefilter=choice)
     if plot is not None:
-        shown = transform(channels[0], bank, mode, level, prefilter=choice) if channels[1:] else coeffs
+        shown = (
+            transform(channels[0], bank, mode, level, prefilter=choice) if channels[1:] else coeffs
+        )
         write_picture(mwdesign.plot_coefficients(shown), plot)
         notes += [f"The picture shows the first of {len(channels)} channels."] * (len(channels) > 1)
     if out is not None:
@@ -196,10 +198,14 @@ def reconstruct(
     signal = Signal.in_form(samples, form) if "form" in form else plain
     notes += write_signal(out, signal)
     fields = {"shape": signal.shape, "channels": len(signal.channels), "level": len(coeffs) - 1}
-    return Report(fields, [f"{_size(signal.shape)} samples, from level {fields['level']}"], notes, [out])
+    return Report(
+        fields, [f"{_size(signal.shape)} samples, from level {fields['level']}"], notes, [out]
+    )
 
 
-def _numbers(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
+def _numbers(
+    context: click.Context, option: click.Parameter, text: str | None
+) -> list[float] | None:
     try:
         return None if text is None else [float(part) for part in text.split(",")]
     except ValueError:
@@ -278,7 +284,8 @@ def denoise(
         "channels": len(signal.channels),
         "removed": removed,
     }
-    line = f"{_size(signal.shape)} samples{f', {bank.name}' if bank else ''}: removed {removed:.4g} (RMS)"
+    named = f", {bank.name}" if bank else ""
+    line = f"{_size(signal.shape)} samples{named}: removed {removed:.4g} (RMS)"
     return Report(fields, [line], notes, [out])
 
 

@@ -60,10 +60,13 @@ _READING_OPTIONS = [
         metavar="T",
         help="How far a file's numbers may be from the true ones.",
     ),
+    _sheet_option,
     _decimal_option,
 ]
 _SIGNAL_OPTIONS = [
-    click.option("--column", help="The column of a table by its name, or 1, 2, ... for a channel too."),
+    click.option(
+        "--column", help="The column of a table by its name, or 1, 2, ... for a channel too."
+    ),
     _sheet_option,
     click.option("--variable", help="The variable of a .mat or .npz file."),
     _decimal_option,

@@ -15,6 +15,8 @@ WORKBOOK_EXTENSIONS = (".xlsx", ".xlsm", ".xls", ".ods")
 #: A sheet is held as a full rectangle, however few of its cells are filled.
 _MAX_CELLS = 30_000_000
 _EXTENT = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,7})"')
+#: A formula that a program has written, and that no spreadsheet has worked out yet.
+_UNCALCULATED = re.compile(rb'(<c r="\w+")(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,12 @@ class Worksheet:
 def read_sheet(data: bytes, sheet: str | int | None, limit: int) -> Worksheet:
     """The sheet of this name, or of this number from 1, or else the only one that holds numbers.
 
-    `limit` is for the unpacked bytes. A formula gives its last value, and an error an empty cell.
+    `limit` is for the unpacked bytes. A formula gives its last value, which may be an error.
     """
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with foreign_reader("a workbook"):
-        _check_extent(data, limit)
+        data = _prepared(data, limit) if data.startswith(b"PK") else data
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         filled = {}
@@ -79,22 +81,36 @@ def choice(names: list[str], what: str) -> str:
     )
 
 
-def _check_extent(data: bytes, limit: int) -> None:
-    if not data.startswith(b"PK"):
-        return
+def _prepared(data: bytes, limit: int) -> bytes:
+    """Check the size, and turn errors into text: calamine would show them as empty cells."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         check_size("Unpacked, the file has", sum(member.file_size for member in members), limit)
-        for member in (each for each in members if "worksheets/" in each.filename):
-            with archive.open(member) as stream:
-                corner = _EXTENT.search(stream.read(4096))
-            letters, row = corner.groups() if corner else (b"A", b"1")
-            columns = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1]))
-            if columns * int(row) > _MAX_CELLS:
-                raise FileFormatError(
-                    f"A sheet reaches to the cell {(letters + row).decode()}, and the limit is "
-                    f"{_MAX_CELLS} cells. Copy the table into a new workbook."
+        parts = {member.filename: archive.read(member) for member in members}
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, part in parts.items():
+            if "worksheets/" in name:
+                _check_extent(part)
+                part = (
+                    _UNCALCULATED.sub(rb'\1 t="e"><v>#FORMULA!</v></c>', part)
+                    if b"<f>" in part
+                    else part
                 )
+                part = part.replace(b' t="e"', b' t="str"')
+            archive.writestr(name, part)
+    return stream.getvalue()
+
+
+def _check_extent(sheet: bytes) -> None:
+    corner = _EXTENT.search(sheet[:4096])
+    letters, row = corner.groups() if corner else (b"A", b"1")
+    columns = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1]))
+    if columns * int(row) > _MAX_CELLS:
+        raise FileFormatError(
+            f"A sheet reaches to the cell {(letters + row).decode()}, and the limit is "
+            f"{_MAX_CELLS} cells. Copy the table into a new workbook."
+        )
 
 
 def _text(cell: Any) -> str:

@@ -51,7 +51,11 @@ def mapper(workers: int | MapLike, objective: object) -> Iterator[MapLike]:
             yield lambda function, tasks: map(_resolved, workers(function, tasks))
         except _PICKLING_ERRORS as error:
             # Pools of threads, and those that use cloudpickle, take any objective.
-            if isinstance(error, pickle.PicklingError) or "pickle" in str(error) or "local object" in str(error):
+            if (
+                isinstance(error, pickle.PicklingError)
+                or "pickle" in str(error)
+                or "local object" in str(error)
+            ):
                 _check_picklable(objective)
             raise
         return

@@ -28,7 +28,7 @@ from mwdesign.io.delimited import (
     plain_value,
     sheets,
 )
-from mwdesign.io.signals.heading import NUMBER, Heading, heading, is_word, split_row
+from mwdesign.io.signals.heading import NUMBER, Heading, heading, is_word, numeric_cells, split_row
 from mwdesign.io.signals.recording import Signal, check_sample_count
 from mwdesign.io.source import MEGABYTE, check_file, decode, escape, wide_encoding
 
@@ -70,8 +70,7 @@ def read_column(
 ) -> Signal:
     """The samples, with notes that say where they stand and name every line that holds none."""
     head = next(blocks, "")
-    readings = [Sheet(cut(head, separator), separator, decimal)] if separator else None
-    table = _unambiguous(readings or sheets(head, decimal), column)
+    table = _dialect(head, column, decimal, separator)
     first = table.rows[0]
     if len(table.rows) == 1 and column is None and len(first.cells) > table.margin + 1:
         head += "".join(blocks)
@@ -87,10 +86,19 @@ def _row_signal(table: Heading) -> Signal:
     return Signal(values, notes=(f"Read {len(values)} samples from the row on line {line}.",))
 
 
-def _unambiguous(readings: list[Sheet], column: str | int | None) -> Heading:
-    """Choose between two columns of whole numbers and one column with decimal commas."""
+def _dialect(
+    head: str, column: str | int | None, decimal: DecimalMark, separator: str | None
+) -> Heading:
+    """The head of the table, cut at the separator that it uses."""
+    readings = (
+        [Sheet(cut(head, separator), separator, decimal)] if separator else sheets(head, decimal)
+    )
+    if readings[0].separator in ";|" and not any(map(numeric_cells, readings[0].rows)):
+        # The semicolons stand in remarks.
+        readings = [Sheet(cut(head, ","), ",", decimal)]
     if len(readings) == 1:
         return heading(readings[0])
+    # Two columns of whole numbers, or one with decimal commas.
     two, one = map(heading, readings)
     if any(len(row.cells) != two.width for row in two.rows) and not two.headers:
         return one
@@ -174,7 +182,9 @@ class _Reader:
         else:
             counts = set(map(str.count, lines, repeat(separator)))
             if max(counts) >= most:
-                counts = set(map(str.count, map(str.rstrip, lines, repeat(separator)), repeat(separator)))
+                counts = set(
+                    map(str.count, map(str.rstrip, lines, repeat(separator)), repeat(separator))
+                )
             if min(counts) + 1 < least or max(counts) >= most:
                 return None
         try:
@@ -202,27 +212,37 @@ class _Reader:
         lines = [row.line for row in rows]
         # In a single column, a blank line below the header may be a gap as well.
         top = table.above[-1].line + 1 if table.above and table.width == 1 else table.rows[0].line
-        self.skipped += sorted(set(range(done + 1 if done else top, done + len(texts) + 1)) - set(lines))
+        self.skipped += sorted(
+            set(range(done + 1 if done else top, done + len(texts) + 1)) - set(lines)
+        )
         self.last_line = max(lines, default=self.last_line)
         cells = table.cells(self.index, rows)
-        marked = table.sheet.with_points([*cells, *self._examples], [*lines, *self._examples.values()])
+        marked = table.sheet.with_points(
+            [*cells, *self._examples], [*lines, *self._examples.values()]
+        )
         return _numbers(cells, marked, lines, f" in column {table.describe(self.index)}")
 
     def _check(self, row: Row, text: str) -> None:
         table, cells, separator = self.table, row.cells, self.table.sheet.separator
         lead, end = "".join(cells[table.margin : table.margin + 1]), table.numbers_end
         if self.index != table.margin and lead[:1].isalpha() and is_word(lead):
-            if _TOTAL.match(lead) and not _TOTAL.match(table.cells(table.margin, table.rows[:1])[0]):
+            if _TOTAL.match(lead) and not _TOTAL.match(
+                table.cells(table.margin, table.rows[:1])[0]
+            ):
                 raise FileFormatError(
                     f"Line {row.line} begins with {lead[:30]!r} and looks like a total, not a "
                     "sample. Remove it."
                 )
             self.odd += [row.line] * (not table.has_labels)
         # A remark may hold separators. Between spaces, an empty cell lets the next ones move up.
-        is_long = len(cells) > table.width and not (end > 1 or separator != SPACE) * is_word(cells[end])
+        is_long = len(cells) > table.width and not (end > 1 or separator != SPACE) * is_word(
+            cells[end]
+        )
         is_short = len(cells) < end and text.count(separator) + 1 < end
         if separator == SPACE:
-            is_short = end > 1 and (len(cells) < end or (self.index < end - 1 and is_word(cells[end - 1])))
+            is_short = end > 1 and (
+                len(cells) < end or (self.index < end - 1 and is_word(cells[end - 1]))
+            )
         if is_long or (is_short and separator == SPACE):
             raise FileFormatError(
                 f"Line {row.line} has {len(cells)} cells, but the table has {table.width} columns, "

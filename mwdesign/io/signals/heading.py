@@ -76,7 +76,7 @@ class Heading:
     @cached_property
     def numbers_end(self) -> int:
         """The number of columns up to the last that mostly holds numbers. Remarks may follow."""
-        counts = Counter(i for row in self.rows for i in _numeric_cells(row))
+        counts = Counter(i for row in self.rows for i in numeric_cells(row))
         return 1 + max((i for i, count in counts.items() if 2 * count > len(self.rows)), default=0)
 
     def cells(self, index: int, rows: list[Row] | None = None) -> list[str]:
@@ -135,7 +135,7 @@ def heading(sheet: Sheet) -> Heading:
     rows = [split_row(sheet, row) for row in sheet.rows]
     # Pandas numbers the columns that have no name, and leaves the cell above its index empty.
     unnamed = bool(rows) and rows[0].cells == ["", *map(str, range(len(rows[0].cells) - 1))]
-    numeric = [row for row in rows[unnamed:] if not row.is_comment and _numeric_cells(row)]
+    numeric = [row for row in rows[unnamed:] if not row.is_comment and numeric_cells(row)]
     if not numeric:
         raise FileFormatError("There are no numbers. A signal needs a column with a sample a row.")
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in numeric)
@@ -144,7 +144,7 @@ def heading(sheet: Sheet) -> Heading:
     has_labels = len(plain) < min(2, len(numeric)) or 10 * len(plain) < len(numeric)
     model = numeric if has_labels else plain
     length = _usual_length(model)
-    columns = {i for row in model if len(row.cells) == length for i in _numeric_cells(row)}
+    columns = {i for row in model if len(row.cells) == length for i in numeric_cells(row)}
     first = next(row for row in model if len(row.cells) >= min(length, margin + 2))
 
     def is_names(row: Row) -> bool:
@@ -165,7 +165,11 @@ def heading(sheet: Sheet) -> Heading:
     if has_labels:
         start = _below_details(rows, start, [k for k, row in enumerate(rows) if is_names(row)])
     named = [k for k in range(start) if is_names(rows[k]) and not rows[k].is_comment]
-    if length == margin + 1 and named[1:] and re.search(r"\d[.,]\d", " ".join(rows[named[-1]].cells)):
+    if (
+        length == margin + 1
+        and named[1:]
+        and re.search(r"\d[.,]\d", " ".join(rows[named[-1]].cells))
+    ):
         # Below a header, "about 1.5" is a spoiled sample.
         named.pop()
     wide = [k for k in named if len(rows[k].cells) >= min(length, margin + 2)]
@@ -185,8 +189,7 @@ def _below_details(rows: list[Row], start: int, named: list[int]) -> int:
         is_apart = rows[k].line > rows[k - 1].line + 1
         if k > start and (is_apart or all(len(row.cells) < len(rows[k].cells) for row in rows[:k])):
             labels = [row.cells[0] for row in rows[:k]]
-            is_first = not any(len(rows[j].cells) >= len(rows[k].cells) for j in named if j < start)
-            return k + 1 if is_first and len(set(labels)) == k < len(rows) - 1 else start
+            return k + 1 if len(set(labels)) == k < len(rows) - 1 else start
     return start
 
 
@@ -197,7 +200,9 @@ def _headers(sheet: Sheet, above: list[Row], length: int, margin: int) -> list[l
     headers: list[list[str]] = []
     for row in reversed(above):
         count = len(row.cells)
-        fits = count >= min(length, margin + 2) and not any(map(NUMBER.fullmatch, row.cells[:length]))
+        fits = count >= min(length, margin + 2) and not any(
+            map(NUMBER.fullmatch, row.cells[:length])
+        )
         if sheet.separator == SPACE and count != length:
             fits = count == length + 1 and bool(_REMARK_NAME.match(row.cells[-1]))
         if fits:
@@ -209,7 +214,7 @@ def _headers(sheet: Sheet, above: list[Row], length: int, margin: int) -> list[l
     return headers
 
 
-def _numeric_cells(row: Row) -> list[int]:
+def numeric_cells(row: Row) -> list[int]:
     return [i for i, cell in enumerate(row.cells) if NUMBER.fullmatch(cell)]
 
 

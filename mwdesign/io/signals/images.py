@@ -120,7 +120,12 @@ def _pixels(frame: Any, mode: str, opened: Any) -> Array:
         # Pillow keeps the high byte of a colour. Told the opposite byte order, it keeps the low.
         other = opened()
         other.seek(frame.tell())
-        other.tile = [type(tile)((*tile[:3], _swapped(tile[3]))) if type(tile) is tuple else tile._replace(args=_swapped(tile[3])) for tile in other.tile]
+        other.tile = [
+            type(tile)((*tile[:3], _swapped(tile[3])))
+            if type(tile) is tuple
+            else tile._replace(args=_swapped(tile[3]))
+            for tile in other.tile
+        ]
         high, low = np.asarray(frame, np.uint16), np.asarray(other)
         pixels = high[..., [0, 3]] << 8 | low[..., [1, 3]] if mode == "LA" else high << 8 | low
     else:
@@ -163,7 +168,9 @@ def _deep_tiff(data: bytes, notes: list[str]) -> tuple[list[Array], str, dict[st
 
 
 def _frames_left(count: int, total: int) -> list[str]:
-    return [f"Only {count} of {total} frames were read: the others are unlike the first."] * (count < total)
+    return [f"Only {count} of {total} frames were read: the others are unlike the first."] * (
+        count < total
+    )
 
 
 def _tiff_extras(data: bytes, is_turned: bool) -> dict[str, Any]:
@@ -246,7 +253,9 @@ def _saved(pixels: Array, mode: str, kind: str, options: dict[str, Any]) -> byte
     from PIL import Image
 
     size = pixels.shape[2], pixels.shape[1]
-    first, *more = (Image.frombytes(mode, size, frame.astype(np.uint8).tobytes()) for frame in pixels)
+    first, *more = (
+        Image.frombytes(mode, size, frame.astype(np.uint8).tobytes()) for frame in pixels
+    )
     if "dpi" in options:
         options["dpi"] = tuple(round(x) if kind == "JPEG" else x for x in options["dpi"])
     stream = io.BytesIO()
@@ -261,7 +270,9 @@ def _finished_png(data: bytes, pixels: Array, chunks: bytes) -> bytes:
     """Add chunks to Pillow's file, and the pixels if they have 16 bits, which it cannot write."""
 
     def chunk(name: bytes, body: bytes) -> bytes:
-        return struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
+        return (
+            struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
+        )
 
     header, *rest, end = [whole for _, whole in _png_chunks(data)]
     if pixels.dtype == np.uint16:
@@ -295,7 +306,9 @@ def _written_deep_tiff(pixels: Array, mode: str, extras: Any, notes: list[str]) 
     notes += [f"These TIFF tags were not kept: {', '.join(lost)}."] * bool(lost)
     stream, colours = io.BytesIO(), pixels.shape[-1]
     options: Any = {
-        "photometric": {"RGB": "rgb", "CMYK": "separated"}.get(mode.removesuffix("A"), "minisblack"),
+        "photometric": {"RGB": "rgb", "CMYK": "separated"}.get(
+            mode.removesuffix("A"), "minisblack"
+        ),
         "planarconfig": "contig" if colours > 1 else None,
         "extrasamples": ["unassalpha"] if mode.endswith("A") else None,
         "resolution": tuple(extras.get("resolution", scale)),

@@ -54,7 +54,7 @@ class Signal:
         return tuple(channel for frame in self.frames for channel in np.moveaxis(frame, -1, 0))
 
     def form(self) -> dict[str, Array]:
-        """All but the samples and the notes, as plain arrays: a JSON text, and what it refers to."""
+        """All but the samples and the notes, as arrays: a JSON text, and what it refers to."""
         parts: dict[str, Array] = {}
 
         def set_aside(value: Array | bytes) -> dict[str, str]:

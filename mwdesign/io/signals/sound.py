@@ -32,7 +32,9 @@ def read_sound(data: bytes, column: str | int | None) -> Signal:
         stored, rate, tags = _decoded(data, storage)
     if column is not None and stored.shape[1] > 1:
         storage.pop("before", None)
-    samples = floats(stored if stored.shape[1] > 1 else stored[:, 0], -1 if stored.shape[1] > 1 else None, column)
+    samples = floats(
+        stored if stored.shape[1] > 1 else stored[:, 0], -1 if stored.shape[1] > 1 else None, column
+    )
     extras |= {"sample rate": rate} | ({"tags": tags} if tags else {})
     return Signal(samples, (0,), storage, extras, tuple(notes))
 
@@ -87,7 +89,11 @@ def _wav_layout(data: bytes) -> tuple[dict[str, Any], dict[str, Any], list[str]]
     if end > len(data):
         notes.append("The file is shorter than its header says; it may have been cut off.")
     elif storage and order == "<" and (end - start) % storage["frame"] == 0:
-        storage |= {"before": bytes(shell[:start]), "after": bytes(shell[end:]), "size": end - start}
+        storage |= {
+            "before": bytes(shell[:start]),
+            "after": bytes(shell[end:]),
+            "size": end - start,
+        }
     if others:
         extras[f"further chunks ({', '.join(others[:20])})"] = True
     return storage, extras, notes
@@ -115,7 +121,9 @@ def write_sound(signal: Signal, extension: str, notes: list[str]) -> tuple[bytes
     stored = quantized(frames, dtype, notes, bits)
     if kind == "WAV" and "before" in storage and stored.size * storage["width"] == storage["size"]:
         if dtype.kind == "i":
-            wide = np.ascontiguousarray(stored << (8 * dtype.itemsize - bits), dtype.newbyteorder("<"))
+            wide = np.ascontiguousarray(
+                stored << (8 * dtype.itemsize - bits), dtype.newbyteorder("<")
+            )
             stored = wide.view(np.uint8).reshape(-1, dtype.itemsize)[:, -storage["width"] :]
         body = stored.astype(stored.dtype.newbyteorder("<"), copy=False).tobytes()
         return storage["before"] + body + storage["after"], set(signal.extras)

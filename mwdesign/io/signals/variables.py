@@ -51,7 +51,11 @@ def _signal(
     names = list(variables)
     if variable is None and len(names) > 1 and str(column) in names:
         variable, column = column, None
-    name = _only_signal(variables) if variable is None else names[position(variable, names, "variable")]
+    name = (
+        _only_signal(variables)
+        if variable is None
+        else names[position(variable, names, "variable")]
+    )
     stored = variables[name]
     if stored.dtype.kind not in "biufc" or not stored.ndim:
         raise FileFormatError(
@@ -75,7 +79,9 @@ def _signal(
             extras["sample rate"], storage["rate name"] = value.item(), other
     if others := [other for other in names if other not in (name, storage.get("rate name"))]:
         extras[f"other variables ({', '.join(others[:20])})"] = True
-    return Signal(samples, axes, storage, extras, (f"Read the variable {name}.",) * (len(names) > 1))
+    return Signal(
+        samples, axes, storage, extras, (f"Read the variable {name}.",) * (len(names) > 1)
+    )
 
 
 def _only_signal(variables: Mapping[str, Array]) -> str:

@@ -79,7 +79,13 @@ def test_tiff_of_every_type_is_kept_and_clipped(dtype, layout):
     stored = {"grey": pixels[..., 0], "colour": pixels}.get(layout, np.moveaxis(pixels, -1, 0))
     photometric = "rgb" if layout in ("colour", "planar") else "minisblack"
     planes = "separate" if layout == "planar" else None
-    tifffile.imwrite("in.tif", stored, photometric=photometric, planarconfig=planes, byteorder=pixels.dtype.str[0].replace("|", "<"))
+    tifffile.imwrite(
+        "in.tif",
+        stored,
+        photometric=photometric,
+        planarconfig=planes,
+        byteorder=pixels.dtype.str[0].replace("|", "<"),
+    )
     signal = read_signal("in.tif")
     assert signal.shape == (5, 7)
     samples = signal.samples.copy()
@@ -87,7 +93,10 @@ def test_tiff_of_every_type_is_kept_and_clipped(dtype, layout):
     write_signal("out.tif", replace(signal, samples=samples))
     expected = (pixels if layout == "planar" else stored).copy()
     limits = (np.finfo if dtype[0] == "f" else np.iinfo)(dtype)
-    expected.flat[:2] = min(float(limits.max), 1e300) if dtype[0] == "f" else limits.max, max(limits.min.item() if dtype[0] == "f" else limits.min, -1e300)
+    expected.flat[:2] = (
+        min(float(limits.max), 1e300) if dtype[0] == "f" else limits.max,
+        max(limits.min.item() if dtype[0] == "f" else limits.min, -1e300),
+    )
     result = tifffile.imread("out.tif")
     assert result.dtype.name == expected.dtype.name
     assert np.array_equal(result, expected)
@@ -121,7 +130,9 @@ def test_orientation_resolution_and_profile(source, target):
 
 def test_a_tiff_of_16_bits_keeps_its_tags():
     tags = [(274, "H", 1, 6), (33550, "d", 3, (0.5, 0.5, 0))]
-    tifffile.imwrite("in.tif", DEEP[..., :3], resolution=(300, 150), iccprofile=PROFILE, extratags=tags)
+    tifffile.imwrite(
+        "in.tif", DEEP[..., :3], resolution=(300, 150), iccprofile=PROFILE, extratags=tags
+    )
     assert copy("in.tif", "out.tif") == ""
     with tifffile.TiffFile("out.tif") as file:
         page = file.pages[0]

@@ -21,7 +21,9 @@ def chunk(name, body):
 def wav(frames, width, valid=None, speakers=0, more=b""):
     channels, valid = len(frames[0]), valid or 8 * width
     code = 0xFFFE if speakers else 1
-    form = struct.pack("<HHIIHH", code, channels, 8000, 8000 * channels * width, channels * width, 8 * width)
+    form = struct.pack(
+        "<HHIIHH", code, channels, 8000, 8000 * channels * width, channels * width, 8 * width
+    )
     form += struct.pack("<HHI", 22, valid, speakers) + PCM_GUID if speakers else b""
     shifted = (x << (8 * width - valid) for frame in frames for x in frame)
     body = b"".join(x.to_bytes(width, "little", signed=width > 1) for x in shifted)
@@ -33,7 +35,9 @@ def test_the_shared_tone_has_the_units_of_its_file(shared):
     assert np.array_equal(read_signal(tone).samples, wavfile.read(tone)[1] >> 8)
 
 
-@pytest.mark.parametrize(("width", "bits"), [(1, 8), (2, 16), (3, 20), (3, 24), (4, 24), (4, 32), (8, 64)])
+@pytest.mark.parametrize(
+    ("width", "bits"), [(1, 8), (2, 16), (3, 20), (3, 24), (4, 24), (4, 32), (8, 64)]
+)
 def test_every_width_keeps_its_units_and_is_clipped(written, tmp_path, width, bits):
     low, high = (0, 255) if bits == 8 else (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
     signal = read_signal(written(wav([[5, 100], [high, low]], width, bits, 3), "in.wav"))
@@ -53,7 +57,9 @@ def test_speakers_tags_and_cues_come_back(written, tmp_path):
     assert (tmp_path / "out.wav").read_bytes() == SURROUND
 
 
-@pytest.mark.parametrize(("name", "column"), [("out.flac", None), ("out.aiff", None), ("out.wav", 2)])
+@pytest.mark.parametrize(
+    ("name", "column"), [("out.flac", None), ("out.aiff", None), ("out.wav", 2)]
+)
 def test_what_another_form_loses_is_named(written, tmp_path, name, column):
     signal = read_signal(written(SURROUND, "in.wav"), column=column)
     [note] = write_signal(tmp_path / name, signal)

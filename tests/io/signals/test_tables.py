@@ -118,7 +118,6 @@ def test_commas_that_can_be_told_apart(written, text, options, expected):
         ("date,ecg\n2024-01-01,error\n2024-01-02,0.7\n2024-01-03,0.1", None, "Line 2"),
         ("ecg\n1.5 V\n2\n3", None, "Line 2"),
         ("ecg\n(15)\n2\n3", None, "Line 2"),
-        ("ecg\n1_0\n2\n3", None, "Line 2"),
     ],
 )
 def test_refusals_name_the_line_and_the_cause(written, text, column, cause):
@@ -225,7 +224,9 @@ def test_plain_rows_are_read_in_bulk(written, monkeypatch, dialect, encoding):
     line=st.integers(10, 29),
     at=st.integers(0, 12),
     cut=st.sampled_from([0, 1, 99]),
-    stray=st.sampled_from(["", *',;.# \t"\n-x%', "nan", "Total", "1e999", " # ok", "1,000", "1.000"]),
+    stray=st.sampled_from(
+        ["", *',;.# \t"\n-x%', "nan", "Total", "1e999", " # ok", "1,000", "1.000"]
+    ),
 )
 def test_bulk_and_line_by_line_agree_on_a_flaw(tmp_path_factory, dialect, line, at, cut, stray):
     lines = lines_of(dialect, [round(np.sin(k), 2) for k in range(30)])
@@ -299,3 +300,9 @@ def test_a_far_stray_cell_is_refused_before_the_sheet_is_built(tmp_path):
     book.save(tmp_path / "book.xlsx")
     with pytest.raises(FileFormatError, match="XFD1000000"):
         read_signal(tmp_path / "book.xlsx")
+
+
+@pytest.mark.parametrize("flaw", ["#DIV/0!", "=A1"])
+def test_a_last_cell_without_a_value_is_not_the_end_of_the_column(workbook, flaw):
+    with pytest.raises(FileFormatError, match="Line 3 has '#"):
+        read_signal(workbook(Data=[[1.5], [2.5], [flaw]]))

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy.io import loadmat, savemat, wavfile
+import soundfile
+from scipy.io import loadmat, savemat
 
 from mwdesign import FileFormatError
 from mwdesign.io.signals.formats import Signal, read_signal, write_signal
@@ -38,7 +39,7 @@ def test_channels_run_along_the_short_axis(tmp_path, stored):
     assert np.array_equal(signal.channels, [X, -X])
     assert np.array_equal(read_signal(tmp_path / "in.mat", column=2).samples, -X)
     write_signal(tmp_path / "out.wav", signal)
-    assert np.array_equal(wavfile.read(tmp_path / "out.wav")[1], np.c_[X, -X])
+    assert np.array_equal(soundfile.read(tmp_path / "out.wav")[0], np.c_[X, -X])
 
 
 @pytest.mark.parametrize(
