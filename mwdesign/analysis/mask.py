@@ -12,9 +12,13 @@ from numbers import Real
 
 import numpy as np
 
-from mwdesign.core.rounding import COARSEST_ROUNDING as COARSEST_ROUNDING
-from mwdesign.core.rounding import FLOAT_NOISE as FLOAT_NOISE
-from mwdesign.core.rounding import UNSEEN_ROUNDING, allowed_defect, visible_rounding
+from mwdesign.core.rounding import (
+    COARSEST_ROUNDING,
+    FLOAT_NOISE,
+    UNSEEN_ROUNDING,
+    allowed_defect,
+    visible_rounding,
+)
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, Array
 from mwdesign.numerics.polynomials import orthogonality_error, side_by_side

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwdesign.analysis.mask import COARSEST_ROUNDING, SQRT2, Mask, integral, standardize, trimmed
+from mwdesign.analysis.mask import SQRT2, Mask, integral, standardize, trimmed
+from mwdesign.core.rounding import COARSEST_ROUNDING, GROWTH, UNSEEN_ROUNDING
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.polynomials import evaluate
 
@@ -19,10 +20,6 @@ from mwdesign.numerics.polynomials import evaluate
 _FREQUENCIES = 24
 #: Factors of the infinite product: those left out are within rounding of the value at zero.
 _FACTORS = 64
-#: Rounding in the taps shows in the transform this many times larger, at most.
-_SLACK = 100.0
-#: Components of designed banks are symmetric to this accuracy, if they are at all.
-_LEAST_TOLERANCE = 1e-8
 #: Centres are reported as fractions with at most this denominator.
 _DENOMINATOR = 64
 
@@ -55,7 +52,7 @@ def mask_symmetries(mask: Mask, taps: Array) -> tuple[Symmetry | None, ...]:
             values = evaluate(mask.h / SQRT2, np.exp(-1j * omega / 2.0**level)) @ values
         values = (evaluate(mask.rows(rows), np.exp(-0.5j * omega)) @ values)[..., 0]
         values = values / np.abs(values).max(axis=(0, 1, 2))
-    tolerance = min(max(_SLACK * mask.rounding, _LEAST_TOLERANCE), 10 * COARSEST_ROUNDING)
+    tolerance = min(max(GROWTH * mask.rounding, UNSEEN_ROUNDING), 10 * COARSEST_ROUNDING)
     shift = (mask.offset + offset) / 2
     return tuple(
         _symmetry(component, omega[0], shift, tolerance) for component in np.moveaxis(values, -1, 0)

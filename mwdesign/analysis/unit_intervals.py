@@ -9,12 +9,12 @@ from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.subspaces import beyond, split_space
 
 #: Rounding in the taps shows in short products of them this many times larger, at most.
-_SLACK = 10.0
+_GROWTH = 10.0
 
 
 def cell_tolerance(mask: Mask) -> float:
     """What counts as zero in products of a few of these matrices."""
-    return _SLACK * mask.rounding
+    return _GROWTH * mask.rounding
 
 
 def cell_matrices(h: Array, cells: int) -> Array:

@@ -81,18 +81,18 @@ def _rotated_exactly(bank: FilterBank) -> tuple[Array, Array] | None:
     return None
 
 
-def _rotated(h: Array, g: Array, arithmetic: Arithmetic, noise: float) -> tuple[Array, Array]:
+def _rotated(h: Array, g: Array, arithmetic: Arithmetic, rounding: float) -> tuple[Array, Array]:
     """Q H Q* and G Q*. A G of floats stays one in any arithmetic."""
-    q = balancing_basis(h, arithmetic, noise)
+    q = balancing_basis(h, arithmetic, rounding)
     inverse = arithmetic.adjoint(q)
     return q @ h @ inverse, g @ (inverse if g.dtype == object else arithmetic.to_float(inverse))
 
 
 def balancing_basis(
-    h: Array, arithmetic: Arithmetic = FLOAT, noise: float = FULL_ACCURACY
+    h: Array, arithmetic: Arithmetic = FLOAT, rounding: float = FULL_ACCURACY
 ) -> Array:
-    """The matrix Q, for taps that are wrong by no more than `noise`."""
-    r, tolerance = h.shape[1], _GROWTH * noise
+    """The matrix Q, for taps that are wrong by no more than `rounding`."""
+    r, tolerance = h.shape[1], _GROWTH * rounding
     polynomials = (row[:r] for row in islice(polynomial_moments(h, arithmetic, tolerance), r))
     coefficients = _orthonormal(polynomials, r, arithmetic, tolerance)
     samples = _orthonormal(_chebyshev_samples(r, arithmetic), r, arithmetic, tolerance)

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from mwdesign.construct.completion.wavelets import complete
-from mwdesign.construct.factor.candidates import SLACK, Candidate
+from mwdesign.construct.factor.candidates import Candidate
 from mwdesign.construct.factor.halfband import halfband
 from mwdesign.construct.factor.last_digits import closed_form, polished, sharpened
 from mwdesign.construct.factor.longer import MAX_SIZE, lengthen
@@ -17,7 +17,13 @@ from mwdesign.construct.factor.rotation import rotate
 from mwdesign.core.bank import FilterBank, changed, lowpass
 from mwdesign.core.coefficients import as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
-from mwdesign.core.rounding import FULL_ACCURACY, visible_rounding
+from mwdesign.core.rounding import (
+    COARSEST_ROUNDING,
+    FULL_ACCURACY,
+    GROWTH,
+    UNSEEN_ROUNDING,
+    visible_rounding,
+)
 from mwdesign.errors import (
     AccuracyWarning,
     ConvergenceError,
@@ -39,10 +45,6 @@ _DIGITS, _DIGITS_PER_ROW = 150, 2
 _LONG, _LONG_DIGITS = 40, 40
 #: Up to this degree, a factor that needs no rotation gets the dearer search of `factorize` too.
 _SHORT = 5
-#: A smaller error in the taps is not worth a warning.
-_NOTICEABLE = 1e-8
-#: With a larger error than this, a factor's sum rules cannot be told from accidents.
-_UNDETERMINED = 1e-3
 _MOVED = "The data were moved"
 
 
@@ -109,16 +111,16 @@ def _from_rounded(p: ProductFilter, taps: int | None, method: str) -> Array:
             warnings.simplefilter("ignore", AccuracyWarning)
         factor = factorize(p, method)
     error = factor.error_estimate
-    if tol and error > max(SLACK * tol, _NOTICEABLE):
+    if tol and error > max(GROWTH * tol, UNSEEN_ROUNDING):
         warn_accuracy(
             f"Data rounded to {tol:.0e} determine H only to about {error:.0e} with the method "
             f"{method!r}. Exact coefficients and the method 'auto' give full precision."
         )
-    if method == "auto" and error > _UNDETERMINED:
+    if method == "auto" and error > COARSEST_ROUNDING:
         # The user has been warned. What is left is to take the factor for what it is: an
         # accurate one of a P that the data cannot tell from the true one.
         error = factor.residual
-        if error > SLACK * max(tol, FULL_ACCURACY):
+        if error > GROWTH * max(tol, FULL_ACCURACY):
             raise _undetermined(factor.error_estimate)
     best = _scaling_filter(factor.h, FLOAT, max(error, tol, SOLVED), taps)
     h = polished(best, autocorrelation(factor.h) if tol else p.coefficients, tol)
@@ -127,9 +129,11 @@ def _from_rounded(p: ProductFilter, taps: int | None, method: str) -> Array:
     return h
 
 
-def _scaling_filter(f: Array, arithmetic: Arithmetic, noise: float, taps: int | None) -> Candidate:
+def _scaling_filter(
+    f: Array, arithmetic: Arithmetic, rounding: float, taps: int | None
+) -> Candidate:
     """The best rotation of the minimum-phase factor, or a better factor of at most `taps` taps."""
-    best = rotate(f, arithmetic, noise)
+    best = rotate(f, arithmetic, rounding)
     # All factors of a scalar P have the same modulus, and so the same order and exponent.
     scalar = f.shape[1] == 1
     if taps is not None and not scalar:
@@ -180,6 +184,6 @@ def _how_far_moved(p: ProductFilter, h: Array) -> list[str]:
     if distance <= FULL_ACCURACY:
         return []
     note = f"{_MOVED} by up to {distance:.1e}, to give an orthogonal bank."
-    if distance > max(SLACK * (p.tol or 0.0), _NOTICEABLE):
+    if distance > max(GROWTH * (p.tol or 0.0), UNSEEN_ROUNDING):
         warn_accuracy(f"{note} That is more than their rounding. Exact data are never moved.")
     return [note]

@@ -18,7 +18,7 @@ from mwdesign.analysis.mask import SQRT2, size_refusal, standardize, tolerance_o
 from mwdesign.analysis.sum_rules.equations import SumRuleEquations
 from mwdesign.analysis.sum_rules.moments import discrete_polynomials, legendre_halves, two_tap_fits
 from mwdesign.analysis.sum_rules.order import sum_rules
-from mwdesign.analysis.sum_rules.series import FLOAT_ORDER
+from mwdesign.analysis.sum_rules.power_series import FLOAT_ORDER
 from mwdesign.core.bank import FilterBank, changed, filters_of
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.rounding import FULL_ACCURACY, UNSEEN_ROUNDING, allowed_defect

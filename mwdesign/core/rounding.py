@@ -12,6 +12,8 @@ from mwdesign.exact.arithmetic import EPS, Array
 
 #: What a few hundred operations in float64 leave on coefficients of size one.
 FLOAT_NOISE = 1e-13
+#: Rounding grows by up to this factor in a computation before it is compared with zero.
+GROWTH = 100
 #: The residual of an identity that holds as nearly as float64 lets it.
 FULL_ACCURACY = 1e-14
 #: Tables of four digits, the coarsest in print, meet their identities to this accuracy.
@@ -59,7 +61,7 @@ def visible_rounding(values: Array) -> float:
     (0.0, 0.0)
     """
     sizes = np.abs(np.concatenate([values.real.ravel(), values.imag.ravel()]))
-    # What is this small beside the largest entry is the noise of whoever computed the table.
+    # What is this small beside the largest entry is a zero to whoever computed the table.
     sizes = sizes[sizes > max(EPS * sizes.max(), np.finfo(float).tiny / EPS**2)]
     if not len(sizes) or sizes.max() > np.finfo(np.float32).max:
         return 0.0

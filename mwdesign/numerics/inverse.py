@@ -38,10 +38,10 @@ def with_finite_dual(taps: Array) -> DualPair | None:
     dual = np.roll(dual if np.iscomplexobj(taps) else dual.real, reach, axis=0)
     taps = np.pad(taps, [(reach, reach), (0, 0), (0, 0)])
 
-    noise = 16 * r * condition * EPS
+    rounding = 16 * r * condition * EPS
     sizes = [np.abs(each).max(axis=(1, 2)) for each in (taps, dual)]
-    used = np.flatnonzero(sum(size > noise * size.max() for size in sizes))
+    used = np.flatnonzero(sum(size > rounding * size.max() for size in sizes))
     taps, dual = taps[used[0] : used[-1] + 1], dual[used[0] : used[-1] + 1]
     defect = convolve(FLOAT.adjoint(dual[::-1]), taps)
     defect[len(taps) - 1] -= np.eye(r)
-    return DualPair(taps, dual, condition) if np.abs(defect).max() <= 4 * noise else None
+    return DualPair(taps, dual, condition) if np.abs(defect).max() <= 4 * rounding else None

@@ -234,7 +234,7 @@ def test_rounded_tables_are_accepted_with_a_note(name, digits):
     [
         ([0.5, 0.7, 0.5], "up to 0.25"),
         ([1, 1], "1.4142136 times an orthogonal filter"),
-        ([0.4830, 0.8365, 0.2241, -0.1294], "repaired when load"),
+        ([0.4830, 0.8365, 0.2241, -0.1274], "more than its digits explain"),
         ([0, 0], "not orthogonal"),
         ([1e200, 1e200], "not orthogonal"),
         (np.zeros((300, 2, 2)), "limited to"),

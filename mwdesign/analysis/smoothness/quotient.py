@@ -12,7 +12,7 @@ import numpy as np
 from flint import acb_poly
 
 from mwdesign.analysis.smoothness import transfer
-from mwdesign.analysis.sum_rules import series as jets
+from mwdesign.analysis.sum_rules import power_series
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array, precision
 
 #: Dividing out p zeros magnifies rounding by up to C(taps, p); float64 can take this much.
@@ -28,7 +28,7 @@ def restricted_radius(h: Array, order: int) -> float:
     """The spectral radius, for a mask that has `order` zeros to the accuracy of float64."""
     if math.comb(len(h), min(order, len(h) // 2)) < _FLOAT_DIVISION:
         return transfer.spectral_radius(_quotient(h, order, FLOAT))
-    with precision(jets.digits_for(order)) as arithmetic:
+    with precision(power_series.digits_for(order)) as arithmetic:
         quotient = _quotient(h, order, arithmetic)
         # Scaled, since the quotient of a long filter can leave the range of float64 when squared.
         size = arithmetic.norm(quotient)
@@ -46,8 +46,10 @@ def _quotient(h: Array, order: int, arithmetic: Arithmetic) -> Array:
     signs = (-1) ** np.arange(len(h))
     taps = arithmetic.array(signs * h.ravel())[:, None]
     if arithmetic is not FLOAT:
-        powers = jets.exponentials(np.arange(len(h)) - (len(h) - 1) / 2, order, arithmetic).T
-        moments = arithmetic.matmul(jets.orthonormalizer(powers, arithmetic), powers)
+        powers = power_series.exponentials(
+            np.arange(len(h)) - (len(h) - 1) / 2, order, arithmetic
+        ).T
+        moments = arithmetic.matmul(power_series.orthonormalizer(powers, arithmetic), powers)
         taps = taps - arithmetic.matmul(moments.T, arithmetic.matmul(moments, taps))
     for _ in range(order):
         taps = np.cumsum(taps, axis=0)[:-1]

@@ -14,7 +14,7 @@ from mwdesign.analysis.mask import SQRT2, Mask, integrals
 from mwdesign.analysis.smoothness import transfer
 from mwdesign.analysis.smoothness.quotient import restricted_radius
 from mwdesign.analysis.smoothness.stability import has_stable_shifts
-from mwdesign.analysis.sum_rules import series as jets
+from mwdesign.analysis.sum_rules import power_series
 from mwdesign.analysis.sum_rules.order import MAX_UNKNOWNS, SumRules, why_no_sum_rule
 from mwdesign.exact.arithmetic import EPS, Array, precision
 
@@ -100,12 +100,12 @@ def other_eigenvalues(matrix: Array) -> Array:
 def _radius(rules: SumRules) -> float:
     """Use no more sum rules than it takes to uncover the radius: high orders are costly."""
     h, r = rules.h, rules.h.shape[1]
-    cheap = 2 if transfer.size_of(h) > transfer.DENSE_ROWS else jets.FLOAT_ORDER
+    cheap = 2 if transfer.size_of(h) > transfer.DENSE_ROWS else power_series.FLOAT_ORDER
     if r == 1 or rules.order <= cheap:
         return _radius_with(rules, rules.order)
     second = np.abs(other_eigenvalues(h.sum(axis=0) / SQRT2)).max()
-    most = min(rules.order, max(jets.FLOAT_ORDER, MAX_UNKNOWNS // r))
-    for order in sorted({2, min(jets.FLOAT_ORDER, most), most}):
+    most = min(rules.order, max(power_series.FLOAT_ORDER, MAX_UNKNOWNS // r))
+    for order in sorted({2, min(power_series.FLOAT_ORDER, most), most}):
         radius = _radius_with(rules, order)
         # The rules left unused contribute eigenvalues up to 4^-order and second * 2^-order.
         if radius > max(_SEPARATION * max(4.0**-order, second * 2.0**-order), 4.0**-_DELICATE):
@@ -122,6 +122,6 @@ def _radius_with(rules: SumRules, order: int) -> float:
         return restricted_radius(h, order)
     if order <= len(rules.series):
         return transfer.spectral_radius(h, transfer.constraints(rules.series[:order], len(h)))
-    with precision(jets.digits_for(order)) as arithmetic:
-        fit = jets.fit_of_order(h, order, arithmetic)
+    with precision(power_series.digits_for(order)) as arithmetic:
+        fit = power_series.fit_of_order(h, order, arithmetic)
         return transfer.spectral_radius(fit.h, transfer.constraints(fit.series, len(h), arithmetic))

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mwdesign.analysis.sum_rules import series as jets
+from mwdesign.analysis.sum_rules import power_series
 from mwdesign.errors import ConvergenceError
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 
@@ -50,7 +50,7 @@ def invariant_basis(y: Array, taps: int, *, is_complex: bool = False) -> Array:
 
     y is (order, r), as from `sum_rule_vectors`, and the order at most about 8.
     """
-    series = y * jets.exponentials(np.ones(1), len(y)).T if len(y) else y
+    series = y * power_series.exponentials(np.ones(1), len(y)).T if len(y) else y
     return _kernel(constraints(series, taps), taps, y.shape[1], is_complex or np.iscomplexobj(y))
 
 
@@ -62,10 +62,10 @@ def constraints(series: Array, taps: int, arithmetic: Arithmetic = FLOAT) -> Arr
     order, r = series.shape
     if not order:
         return np.zeros((0, (2 * taps - 1) * r * r))
-    delays = jets.delays(1 - taps, 2 * taps - 1, 2 * order, arithmetic).transpose(1, 0, 2)
+    delays = power_series.delays(1 - taps, 2 * taps - 1, 2 * order, arithmetic).transpose(1, 0, 2)
     y = np.vstack([series, arithmetic.zeros(order, r)])
     mirrored = arithmetic.conj(y) * ((-1) ** np.arange(2 * order))[:, None]
-    pairs = arithmetic.matmul(jets.multipliers(y.T).reshape(-1, 2 * order), mirrored)
+    pairs = arithmetic.matmul(power_series.multipliers(y.T).reshape(-1, 2 * order), mirrored)
     both = pairs.reshape(r, 2 * order, r).transpose(1, 0, 2)
     # Beside y X y*, it is enough to test y X and X y* on all components but one.
     pivot = np.argmax(np.abs(arithmetic.to_float(series[0])))
@@ -81,7 +81,7 @@ def constraints(series: Array, taps: int, arithmetic: Arithmetic = FLOAT) -> Arr
         parts.append(by_row.reshape(-1, (2 * taps - 1) * r * r))
     rows = np.vstack(parts)
     if arithmetic is not FLOAT:
-        rows = arithmetic.matmul(jets.orthonormalizer(rows, arithmetic), rows)
+        rows = arithmetic.matmul(power_series.orthonormalizer(rows, arithmetic), rows)
     return arithmetic.to_float(rows)
 
 

@@ -12,7 +12,7 @@ from mwdesign.analysis.sum_rules.order import leading, sum_rules
 from mwdesign.exact.arithmetic import Array
 
 #: A moment sums the rounding errors of many taps, and is compared with another such sum.
-_SLACK = 4.0
+_GROWTH = 4.0
 
 
 def balancing_order(h: Array) -> int:
@@ -30,7 +30,7 @@ def balanced_rules(h: Array, mask: Mask, order: int) -> int:
     if h.shape[1] == 1 or not order:
         return order
     defects = _defects(mask.scale * trimmed(h)[0])
-    return len(leading(defects, order, _SLACK * mask.tolerance)) - 1
+    return len(leading(defects, order, _GROWTH * mask.tolerance)) - 1
 
 
 def _defects(h: Array) -> Iterator[float]:

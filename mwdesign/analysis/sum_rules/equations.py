@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mwdesign.analysis.sum_rules import series as jets
+from mwdesign.analysis.sum_rules import power_series
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 from mwdesign.numerics.subspaces import null_space, null_vector
 
@@ -21,7 +21,7 @@ def tap_weights(taps: int, order: int, arithmetic: Arithmetic = FLOAT) -> Array:
     Time is counted in half-lengths of the filter, which keeps the weights of one size.
     """
     places = arithmetic.array(taps - 1 - 2 * np.arange(taps)) / taps
-    weights = jets.exponentials(places, order, arithmetic).T / arithmetic.sqrt(
+    weights = power_series.exponentials(places, order, arithmetic).T / arithmetic.sqrt(
         arithmetic.array(2)[()]
     )
     return np.stack([weights, weights * (-1) ** np.arange(taps)])
@@ -34,7 +34,7 @@ class SumRuleEquations:
         self._arithmetic = arithmetic
         by_tap = tap_weights(taps, order, arithmetic).swapaxes(1, 2)
         #: Axes: A or B, tap, power in the product, power in w.
-        self._products = jets.multipliers(by_tap)
+        self._products = power_series.multipliers(by_tap)
         self._halvings = arithmetic.array(0.5 ** np.arange(order))[:, None]
 
     def __call__(self, h: Array, w: Array) -> list[Array]:

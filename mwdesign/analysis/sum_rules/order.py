@@ -10,24 +10,23 @@ from math import factorial, inf
 import numpy as np
 
 from mwdesign.analysis.mask import (
-    COARSEST_ROUNDING,
-    FLOAT_NOISE,
     SQRT2,
     Mask,
     integral,
     integrals,
     standardize,
 )
-from mwdesign.analysis.sum_rules import series as jets
+from mwdesign.analysis.sum_rules import power_series
 from mwdesign.analysis.sum_rules.moments import scalar_corrections, two_tap_fits
+from mwdesign.core.rounding import COARSEST_ROUNDING, FLOAT_NOISE
 from mwdesign.exact.arithmetic import Array, precision
 
 #: A rule that fails by this many times the rounding of those before it clearly ends the count.
 _CLEAR_MARGIN = 100.0
 #: With this margin, other ways of weighing the taps are not tried.
-_BEYOND_DOUBT = 1e4
+_CERTAIN_MARGIN = 1e4
 #: Below this margin, rounding alone could have moved the end of the count.
-_DOUBTFUL_MARGIN = 25.0
+_UNCERTAIN_MARGIN = 25.0
 #: Most unknowns, order * r, that are fitted in high precision: a few seconds' work.
 MAX_UNKNOWNS = 96
 #: A long filter whose end tap is within this factor of its rounding may have lost smaller ones.
@@ -43,7 +42,7 @@ class SumRules:
 
     `failure` is the change per coefficient that one more rule would need, and `margin` its ratio
     to the rounding. `h` is the nearest mask that satisfies the rules, for multiplicity 1 and up to
-    the order `jets.FLOAT_ORDER`. `series` is then that of `jets.Fit`, for higher multiplicities.
+    the order `FLOAT_ORDER`. `series` is then that of the `Fit`, for higher multiplicities.
     """
 
     order: int
@@ -60,7 +59,7 @@ class SumRules:
                 f"The approximation order is at least {self.order}: for this matrix mask, "
                 f"the count stops when order * r reaches {MAX_UNKNOWNS}."
             )
-        if self.margin < _DOUBTFUL_MARGIN:
+        if self.margin < _UNCERTAIN_MARGIN:
             return (
                 f"The approximation order {self.order} is uncertain: H is rounded too coarsely "
                 "to tell the sum rules that hold from those that fail. Give more digits."
@@ -80,8 +79,10 @@ def sum_rule_vectors(h: Array, order: int) -> Array:
     """
     if not order:
         return np.zeros((0, h.shape[1]))
-    series = jets.fit_of_order(h, order).series
-    middle = jets.multipliers(jets.exponentials(np.array([(len(h) - 1) / 2]), order))[0]
+    series = power_series.fit_of_order(h, order).series
+    middle = power_series.multipliers(
+        power_series.exponentials(np.array([(len(h) - 1) / 2]), order)
+    )[0]
     y = middle @ series * np.array([[float(factorial(n))] for n in range(order)])
     largest = y[0, np.argmax(np.abs(y[0]))]
     return y * (abs(largest) / largest) / np.linalg.norm(y[0])
@@ -131,7 +132,7 @@ def leading(defects: Iterable[float], most: int, tolerance: float) -> list[float
     return [*found, inf]
 
 
-def _verdict(defects: list[float], mask: Mask) -> tuple[int, float, float]:
+def _end_of_count(defects: list[float], mask: Mask) -> tuple[int, float, float]:
     """The order, the failure and the margin, from the result of `leading`.
 
     A long filter can lie within the tolerance of one with more rules: coif17 is 2e-11 from order
@@ -154,11 +155,11 @@ def _scalar_rules(mask: Mask) -> SumRules:
     """Try the ways in which a table may have been rounded, and believe the clearest count."""
     h = mask.h.ravel()
     plain = _zeros_at_minus_one(mask, h, np.ones(len(h)))
-    if not plain.order or plain.margin > _BEYOND_DOUBT:
+    if not plain.order or plain.margin > _CERTAIN_MARGIN:
         return plain
     # To significant digits? Then the errors are in proportion to the taps.
     relative = _zeros_at_minus_one(mask, h, np.abs(h) / np.abs(h).max())
-    if relative.order and relative.margin > _BEYOND_DOUBT:
+    if relative.order and relative.margin > _CERTAIN_MARGIN:
         return relative
     # Or to decimals, with the loss of the smallest taps.
     choices, faded = [plain], _faded_ends(mask)
@@ -181,7 +182,7 @@ def _zeros_at_minus_one(mask: Mask, h: Array, weights: Array) -> SumRules:
         return float(np.linalg.norm(correction))
 
     defects = leading(map(defect, scalar_corrections(h, weights)), len(h) - 1, mask.tolerance)
-    order, failure, margin = _verdict(defects, mask)
+    order, failure, margin = _end_of_count(defects, mask)
     nearest = h + weights * sum(corrections[:order])
     return SumRules(order, failure, margin, (nearest * SQRT2 / nearest.sum()).reshape(-1, 1, 1))
 
@@ -189,34 +190,34 @@ def _zeros_at_minus_one(mask: Mask, h: Array, weights: Array) -> SumRules:
 def _matrix_rules(mask: Mask) -> SumRules:
     taps, r, _ = mask.h.shape
     most = (taps - 1) * r  # so many shifts of components meet the unit interval
-    fits: list[jets.Fit] = []
+    fits: list[power_series.Fit] = []
 
-    def defect(fit: jets.Fit) -> float:
+    def defect(fit: power_series.Fit) -> float:
         fits.append(fit)
         return fit.defect
 
-    first = min(most, jets.FLOAT_ORDER)
-    found = jets.fits(mask.h, first, mask.tolerance) if first else ()
+    first = min(most, power_series.FLOAT_ORDER)
+    found = power_series.fits(mask.h, first, mask.tolerance) if first else ()
     defects = leading(map(defect, found), first, mask.tolerance)
     cut_short = False
-    if len(defects) > jets.FLOAT_ORDER and most > jets.FLOAT_ORDER:
+    if len(defects) > power_series.FLOAT_ORDER and most > power_series.FLOAT_ORDER:
         if taps == 2 and len(integrals(mask)) == 1:
             defects = leading((defect for _, defect in two_tap_fits(mask.h)), most, mask.tolerance)
         else:
             defects = _precise_defects(mask, min(most, MAX_UNKNOWNS // r)) or defects
             cut_short = len(defects) <= most and defects[-1] == inf
-    order, failure, margin = _verdict(defects, mask)
+    order, failure, margin = _end_of_count(defects, mask)
     if not order:
         return SumRules(0, failure, margin, mask.h)
-    if order > jets.FLOAT_ORDER and _faded_ends(mask).any():
+    if order > power_series.FLOAT_ORDER and _faded_ends(mask).any():
         margin = 0.0  # High rules weigh the ends heavily, and lost taps are not allowed for here.
-    fit = fits[min(order, jets.FLOAT_ORDER) - 1]
+    fit = fits[min(order, power_series.FLOAT_ORDER) - 1]
     return SumRules(order, np.nan if cut_short else failure, margin, fit.h, fit.series)
 
 
 def _precise_defects(mask: Mask, most: int) -> list[float] | None:
-    if most <= jets.FLOAT_ORDER:
+    if most <= power_series.FLOAT_ORDER:
         return None
-    with precision(jets.digits_for(most)) as arithmetic:
-        fits = jets.fits(mask.h, most, mask.tolerance, arithmetic)
+    with precision(power_series.digits_for(most)) as arithmetic:
+        fits = power_series.fits(mask.h, most, mask.tolerance, arithmetic)
         return leading((fit.defect for fit in fits), most, mask.tolerance)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.construct.completion.in_floats import GROWTH, float_wavelets, uncertainty
+from mwdesign.construct.completion.in_floats import float_wavelets, sensitivity
 from mwdesign.construct.completion.reflections import (
     find_parities,
     has_symmetric_rows,
@@ -18,7 +18,7 @@ from mwdesign.construct.completion.vanishing_moments import graded_basis
 from mwdesign.construct.restoration import restored_lowpass
 from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.rounding import COARSEST_ROUNDING, FULL_ACCURACY, allowed_defect
+from mwdesign.core.rounding import COARSEST_ROUNDING, FULL_ACCURACY, GROWTH, allowed_defect
 from mwdesign.errors import (
     ConvergenceError,
     InvalidFilterError,
@@ -87,9 +87,9 @@ def complete(h: Coefficients, *, name: str | None = None) -> FilterBank:
     return FilterBank(low, high, name=name, notes=notes)
 
 
-def _undetermined_rows(h: Array, noise: float, tolerance: float) -> list[str]:
+def _undetermined_rows(h: Array, rounding: float, tolerance: float) -> list[str]:
     """A note if G, however orthogonal, is not the one that the unrounded H would get."""
-    if len(h) < 2 or (change := uncertainty(h, noise)) <= tolerance:
+    if len(h) < 2 or (change := sensitivity(h, rounding)) <= tolerance:
         return []
     return [
         f"The rounding of H decides the rows of G only to about {change:.0e}. They complete H, "

@@ -9,7 +9,8 @@ import numpy as np
 
 from mwdesign.analysis.sum_rules.equations import SumRuleEquations
 from mwdesign.construct.completion.reflections import Parity, find_parities, mirrored
-from mwdesign.construct.factor.candidates import SLACK, Candidate
+from mwdesign.construct.factor.candidates import Candidate
+from mwdesign.core.rounding import GROWTH
 from mwdesign.errors import NoClosedFormError
 from mwdesign.exact.arithmetic import EXACT, FLOAT, Arithmetic, Array, Precise
 from mwdesign.exact.recognition import recognize
@@ -49,10 +50,10 @@ def polished(best: Candidate, p: Array, tol: float = 0.0) -> Array:
         equations = _equations(p, rules, phi, FLOAT)
         return solve(equations, start, rules.fitted(start), goal=max(10 * tol, _ROUNDED))
 
-    # A symmetric factor is often a double solution, which is found only to the root of the noise.
+    # A symmetric factor is often a double solution, found only to the root of the rounding.
     phi = find_parities(best.h, math.sqrt(best.tolerance)) if r > 1 else None
     (h, w), error = factor_with(phi)
-    if phi and error > 10 * max(best.noise, _ROUNDED):
+    if phi and error > 10 * max(best.rounding, _ROUNDED):
         phi = None
         (h, w), _ = factor_with(phi)
     if orthogonality_error(h) > _ROUNDED:
@@ -98,7 +99,7 @@ def sharpened(h: Array, order: int, p: Array, fine: Precise) -> Array | None:
     while True:
         residual = np.concatenate([e.ravel() for e in equations(*(a[None] for a in unknowns))])
         size = fine.norm(residual)
-        if size <= SLACK * h.size * fine.eps:
+        if size <= GROWTH * h.size * fine.eps:
             return unknowns[0]
         if last is not None and size * _LEAST_GAIN > last:
             return None

@@ -40,12 +40,12 @@ _IDLE = 1e-3
 class _Problem:
     """The members of one family that have one order."""
 
-    def __init__(self, factors: Factors, order: int, noise: float) -> None:
+    def __init__(self, factors: Factors, order: int, rounding: float) -> None:
         taps, r, size = factors.low.shape
-        self.factors, self.noise = factors, noise
+        self.factors, self.rounding = factors, rounding
         self.rules = SumRuleEquations(taps, order)
         f = padded(factors.f, 0, taps - len(factors.f), FLOAT)
-        self.chains = self.rules.chains(f, tolerance_for(noise))
+        self.chains = self.rules.chains(f, tolerance_for(rounding))
         like = [np.zeros(shape, dtype=f.dtype) for shape in ((size, r), (order, r))]
         self.system = System(self._equations, like)
 
@@ -56,7 +56,7 @@ class _Problem:
     @property
     def is_possible(self) -> bool:
         """Whether P has the zero at z = -1 that this order needs."""
-        return bool(np.linalg.norm(self.chains[:, 0]) > math.sqrt(tolerance_for(self.noise)))
+        return bool(np.linalg.norm(self.chains[:, 0]) > math.sqrt(tolerance_for(self.rounding)))
 
     def random_start(self, rng: np.random.Generator) -> Array:
         def normal(*shape: int) -> Array:
@@ -74,11 +74,11 @@ class _Problem:
         return self.system.pack([c, self.rules.fitted(h)])
 
     def solution(self, start: Array) -> _Solution | None:
-        x, error = self.system.solve(start, max(self.noise, _SOLVED))
-        if error > max(10 * self.noise, _ACCEPTED):
+        x, error = self.system.solve(start, max(self.rounding, _SOLVED))
+        if error > max(10 * self.rounding, _ACCEPTED):
             return None
         return _Solution(
-            self, x, Candidate(self.factors.low @ self.system.unpack(x)[0], self.noise)
+            self, x, Candidate(self.factors.low @ self.system.unpack(x)[0], self.rounding)
         )
 
 
@@ -91,7 +91,7 @@ class _Solution:
     def free_directions(self) -> Array:
         """Rows that span the ways in which H can move and remain a solution."""
         system = self.problem.system
-        free = null_space(system.jacobian(self.x), tolerance_for(self.problem.noise)).T
+        free = null_space(system.jacobian(self.x), tolerance_for(self.problem.rounding)).T
         if not len(free):
             return free
         moves = np.ascontiguousarray(system.unpack(free)[0]).reshape(len(free), -1).view(float)
@@ -118,7 +118,7 @@ def explore(families: list[Factors], incumbent: Candidate) -> Candidate:
     rng = np.random.default_rng(0)
 
     def solutions(order: int) -> Iterator[_Solution]:
-        problems = [_Problem(family, order, incumbent.noise) for family in families]
+        problems = [_Problem(family, order, incumbent.rounding) for family in families]
         if not problems[0].is_possible:
             return
         if found := problems[0].solution(problems[0].start_near(incumbent.h)):

@@ -17,18 +17,18 @@ from mwdesign.numerics.gram_schmidt import Span, add_largest_first, null_vectors
 from mwdesign.numerics.polynomials import convolve
 
 
-def rotate(f: Array, arithmetic: Arithmetic, noise: float) -> Candidate:
+def rotate(f: Array, arithmetic: Arithmetic, rounding: float) -> Candidate:
     """The F U of highest order, then the smoothest. F wins a tie, and may be r × rank.
 
-    `noise` is the uncertainty of F once it is rounded to floats.
+    `rounding` is how far F, in floats, may lie from the true factor.
     """
     _, r, rank = f.shape
     precise = arithmetic is not FLOAT
-    tolerance = arithmetic.sqrt(arithmetic.eps) if precise else tolerance_for(noise)
+    tolerance = arithmetic.sqrt(arithmetic.eps) if precise else tolerance_for(rounding)
 
     def candidate(u: Array) -> Candidate:
         h = convolve(f, u[None], arithmetic)
-        return Candidate(arithmetic.to_float(h), noise, h if precise else None)
+        return Candidate(arithmetic.to_float(h), rounding, h if precise else None)
 
     rotations, exhaustive = _rotations(f, arithmetic, tolerance)
     identity = arithmetic.eye(r)[:rank]

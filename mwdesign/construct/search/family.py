@@ -14,7 +14,7 @@ from itertools import product
 import numpy as np
 from scipy.fft import dct
 
-from mwdesign.analysis.sum_rules.series import exponentials
+from mwdesign.analysis.sum_rules.power_series import exponentials
 from mwdesign.exact.arithmetic import Array
 
 #: For each φ_i, twice its centre and its sign: φ_i(x) = sign φ_i(2 centre - x).

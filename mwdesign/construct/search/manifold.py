@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.linalg.lapack import dgels, dposv, dpotrs
 
-from mwdesign.analysis.sum_rules.series import rule_weights
+from mwdesign.analysis.sum_rules.power_series import rule_weights
 from mwdesign.construct.search.family import Family
 from mwdesign.exact.arithmetic import EPS, Array
 from mwdesign.numerics.gauss_newton import gauss_newton

@@ -17,7 +17,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from mwdesign.analysis.mask import DEFAULT_TOLERANCE, FLOAT_NOISE, SQRT2
+from mwdesign.analysis.mask import DEFAULT_TOLERANCE, SQRT2
+from mwdesign.core.rounding import FLOAT_NOISE
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 from mwdesign.numerics.polynomials import side_by_side
 from mwdesign.numerics.subspaces import null_vector
