@@ -96,7 +96,7 @@ def idwt(
     >>> idwt(*dwt([3, 1, 4, 1, 5], "ghm"), "ghm").round(12)
     array([3., 1., 4., 1., 5.])
     """
-    coeffs = _with_origin([cA, cD], [cA, cD])
+    coeffs = with_origin([cA, cD], [cA, cD])
     return inverse(coeffs, wavelet, mode, axis, prefilter, "array", workers)
 
 
@@ -163,7 +163,7 @@ def idwt2(
     if not isinstance(coeffs, list | tuple) or len(coeffs) != 2:
         raise InvalidArgumentError("coeffs must be the pair cA, (cH, cV, cD) that dwt2 returns.")
     if isinstance(coeffs[1], list | tuple):
-        coeffs = _with_origin(coeffs, [coeffs[0], *coeffs[1]])
+        coeffs = with_origin(coeffs, [coeffs[0], *coeffs[1]])
     return inverse(coeffs, wavelet, mode, axes, prefilter, "triple", workers)
 
 
@@ -481,7 +481,7 @@ def _stands_for_bank(item: Any) -> bool:
     return isinstance(item, FilterBank) or hasattr(item, "filter_bank")
 
 
-def _with_origin(coeffs: Sequence[Any], bands: Sequence[Any]) -> Sequence[Any]:
+def with_origin(coeffs: Sequence[Any], bands: Sequence[Any]) -> Sequence[Any]:
     """The coefficients of one level, with the recipe of any band that `dwt` or `dwt2` made."""
     for recipe in map(origin, bands):
         if recipe is not None and recipe.lengths and 2 ** len(recipe.axes) == len(bands):

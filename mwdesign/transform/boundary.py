@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -27,7 +27,8 @@ MODES: tuple[Mode, ...] = get_args(Mode)
 KEEP_RAMPS = ("smooth", "antireflect")
 
 
-class Extension(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Extension:
     """The values at the places -before..-1 and n..n+after-1, as `matrix` @ x[`samples`].
 
     Negative `samples` count from the end, so that long signals share their extensions.

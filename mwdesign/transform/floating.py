@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from mwdesign.errors import warn_accuracy
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.arguments import checked_axes, checked_level
 from mwdesign.transform.boundary import Mode
-from mwdesign.transform.layout import Pyramid
+from mwdesign.transform.kernel import compiled
+from mwdesign.transform.kernel.multilevel import Program, analysis, synthesis
+from mwdesign.transform.layout import Pyramid, band_keys
 from mwdesign.transform.prefilter import PrefilterChoice
 from mwdesign.transform.pyramid import Shape, decompose, level_shapes, reconstruct
 from mwdesign.transform.samples import working_type
@@ -65,32 +68,75 @@ def recipe_for(
 def analyse(x: Array, recipe: Recipe, workers: int = 1) -> Pyramid:
     """The coefficients of x, in new contiguous arrays."""
     levels = recipe.stages()
-    if levels:
-        _check_condition(levels[0])
-    x = np.array(x, _common_type([x], levels), order="C", copy=None if levels else True)
-    with np.errstate(over="ignore", invalid="ignore"):
-        pyramid = decompose(x, levels, recipe.axes)
-    if any(map(_is_spoiled, pyramid.arrays())):
+    if not levels:
+        return Pyramid(np.array(x, working_type([x.dtype]), order="C"), [])
+    check_condition(levels[0])
+    if compiled.in_use():
+        bands, suspect = _analysis(recipe, x.shape, x.dtype).run([x], workers)
+        keys, rest = band_keys(len(recipe.axes))[1:], iter(bands)
+        pyramid = Pyramid(bands[-1], [{key: next(rest) for key in keys} for _ in levels])
+    else:
+        with np.errstate(over="ignore", invalid="ignore"):
+            typed = np.asarray(x, common_type([x], levels))
+            pyramid, suspect = decompose(typed, levels, recipe.axes), True
+    if suspect and any(map(_is_spoiled, pyramid.arrays())):
         _check_overflow([x])
     return pyramid
 
 
 def synthesise(pyramid: Pyramid, recipe: Recipe, workers: int = 1) -> Array:
     """The signal that the recipe takes to these coefficients."""
-    levels = recipe.stages()
-    shapes = level_shapes(pyramid, levels, recipe.axes, recipe.lengths)
-    dtype = _common_type(pyramid.arrays(), levels)
-    with np.errstate(over="ignore", invalid="ignore"):
-        x = reconstruct(pyramid, levels, recipe.axes, shapes, dtype)
-        if _is_spoiled(x):
-            del x
-            levels = [tuple(replace(each, correction=None) for each in level) for level in levels]
-            x = reconstruct(pyramid, levels, recipe.axes, shapes, dtype)
-            _check_overflow(pyramid.arrays())
+    x, suspect = _merged(pyramid, recipe, True, workers)
+    if suspect and _is_spoiled(x):
+        _check_overflow(pyramid.arrays())
+        if any(stage.correction for stages in recipe.stages() for stage in stages):
+            del x  # The correction has spread the NaN further than the filters reach.
+            x, _ = _merged(pyramid, recipe, False, workers)
     return x
 
 
-def _check_condition(stages: Sequence[Stage]) -> None:
+def _merged(pyramid: Pyramid, recipe: Recipe, corrected: bool, workers: int) -> tuple[Array, bool]:
+    """The signal, and whether it is worth searching for NaN."""
+    levels = _levels(recipe, corrected)
+    shapes = level_shapes(pyramid, levels, recipe.axes, recipe.lengths)
+    dtype = common_type(pyramid.arrays(), levels)
+    if not (levels and compiled.in_use()):
+        with np.errstate(over="ignore", invalid="ignore"):
+            return reconstruct(pyramid, levels, recipe.axes, shapes, dtype), True
+    program = _synthesis(recipe, corrected, tuple(shapes), dtype)
+    keys = band_keys(len(recipe.axes))[1:]
+    bands = [
+        details[key] if key in details else np.zeros(shape, dtype)
+        for details, shape in zip(pyramid.details, shapes[1:], strict=True)
+        for key in keys
+    ]
+    coarsest = pyramid.approximation
+    bands.append(np.zeros(shapes[-1], dtype) if coarsest is None else coarsest)
+    (x,), overflowed = program.run(bands, workers)
+    return x, overflowed or len(program.steps) > len(levels)
+
+
+def _levels(recipe: Recipe, corrected: bool) -> list[tuple[Stage, ...]]:
+    if corrected:
+        return recipe.stages()
+    return [tuple(replace(each, correction=None) for each in level) for level in recipe.stages()]
+
+
+@lru_cache(maxsize=256)
+def _analysis(recipe: Recipe, shape: Shape, dtype: np.dtype[Any]) -> Program:
+    levels = recipe.stages()
+    return analysis(levels, recipe.axes, shape, common_type([np.empty(0, dtype)], levels))
+
+
+@lru_cache(maxsize=256)
+def _synthesis(
+    recipe: Recipe, corrected: bool, shapes: tuple[Shape, ...], dtype: np.dtype[Any]
+) -> Program:
+    return synthesis(_levels(recipe, corrected), recipe.axes, shapes, dtype)
+
+
+def check_condition(stages: Sequence[Stage]) -> None:
+    """Warn if the prefilters of the first level, one for each axis, cost a round trip digits."""
     conditions = [stage.condition for stage in stages]
     # Errors are rarely worst along all axes at once, so the further axes count by their roots.
     loss = math.sqrt(max(conditions) * math.prod(conditions))
@@ -101,7 +147,8 @@ def _check_condition(stages: Sequence[Stage]) -> None:
         )
 
 
-def _common_type(arrays: Sequence[Array], levels: Sequence[Sequence[Stage]]) -> np.dtype[Any]:
+def common_type(arrays: Sequence[Array], levels: Sequence[Sequence[Stage]]) -> np.dtype[Any]:
+    """The type in which these arrays go through these stages."""
     dtypes = [array.dtype for array in arrays]
     if any(stage.is_complex for stages in levels[:2] for stage in stages):
         dtypes.append(np.dtype(np.complex64))
@@ -126,3 +173,6 @@ def __getattr__(name: str) -> Any:
     if name not in ("forward", "inverse"):
         raise AttributeError(name)
     return getattr(__import__("importlib").import_module("mwdesign.api.transforms"), name)
+
+
+_check_condition, _common_type = check_condition, common_type  # SHIM

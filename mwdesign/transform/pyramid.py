@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -65,19 +65,30 @@ def reconstruct(
     pyramid: Pyramid, levels: Levels, axes: Shape, shapes: Sequence[Shape], dtype: np.dtype[Any]
 ) -> Array:
     """Undo `decompose`, given the `level_shapes`. Missing bands count as zero."""
-    keys = band_keys(len(axes))[1:]
-    x = pyramid.approximation
+
+    def filled(band: Array | None, shape: Shape) -> Array:
+        return np.zeros(shape, dtype) if band is None else np.asarray(band, dtype)
+
+    x = merged(pyramid, levels, axes, shapes, filled)
+    return x if levels else x.copy()
+
+
+def merged(
+    pyramid: Pyramid,
+    levels: Levels,
+    axes: Shape,
+    shapes: Sequence[Shape],
+    filled: Callable[[Any, Shape], Any],
+) -> Any:
+    """The same for any kind of array. `filled` makes one from a band or None, and its shape."""
+    bands = [filled(pyramid.approximation, shapes[-1])]
     for depth in reversed(range(len(levels))):
-        bands = [
-            np.zeros(shapes[depth + 1], dtype) if band is None else np.asarray(band, dtype)
-            for band in (x, *map(pyramid.details[depth].get, keys))
-        ]
-        del x  # The list is now all that keeps a band alive.
+        for key in band_keys(len(axes))[1:]:
+            bands.append(filled(pyramid.details[depth].get(key), shapes[depth + 1]))
         for stage, axis in zip(levels[depth][::-1], axes[::-1], strict=True):
             for _ in range(len(bands) // 2):
                 bands.append(stage.merge(bands.pop(0), bands.pop(0), axis, shapes[depth][axis]))
-        x = bands.pop()
-    return np.array(x, dtype) if not levels else np.asarray(x)
+    return bands[0]
 
 
 def level_shapes(

@@ -37,7 +37,7 @@ class Stage(Halving):
 
     @property
     def is_complex(self) -> bool:
-        return np.iscomplexobj(self.analysis.taps) or np.iscomplexobj(self.analysis.boundary.basis)
+        return self.analysis.is_complex
 
     def interior(self, length: int) -> range:
         """The places in a band that depend on no sample beyond the ends, unless it is periodic."""

@@ -1,10 +1,12 @@
 """Banks that the catalogue does not have, and helpers for coefficient lists."""
 
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 
 import mwdesign as mw
+from mwdesign.transform.kernel import compiled
 from tests.construct.random_filters import random_filter, random_unitary, times
 
 MODES = ["symmetric", "periodization", "zero"]
@@ -53,6 +55,11 @@ VARIED = [*FIRST_ORDER, "sym3", "random", "rounded"]
 @cache
 def bank(name):
     return _MADE[name]() if name in _MADE else mw.filter_bank(name)
+
+
+def kernel(form):
+    """A context in which the transforms use this kernel."""
+    return patch.object(compiled, "form", form)
 
 
 def noise(shape, seed=0):

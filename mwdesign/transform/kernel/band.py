@@ -1,16 +1,19 @@
-"""A banded matrix with repeating blocks, and its product with an array in plain NumPy."""
+"""A banded matrix with repeating blocks, and its product with arrays along any axis."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.boundary import Boundary, Extension
+from mwdesign.transform.kernel import compiled
 
 #: The numbers in the windows that NumPy multiplies at once. So many stay in the cache.
 _CHUNK = 2**16
@@ -31,7 +34,26 @@ class Band:
 
     def apply(self, sources: Sequence[Array], axis: int, length: int) -> list[Array]:
         """The targets, with `length` samples along `axis`. The sources agree in shape and type."""
-        return numpy_product(self, sources, axis, length)
+        if not compiled.in_use():
+            return numpy_product(self, sources, axis, length)
+        shape, dtype = sources[0].shape, sources[0].dtype
+        count, result = len(sources), (*shape[:axis], length, *shape[axis + 1 :])
+        arrays = [compiled.readable(source, dtype) for source in sources]
+        arrays += [np.empty(result, dtype) for _ in range(self.taps.shape[1])]
+        places = tuple(range(len(arrays)))
+        legs = [Leg(axis, self, length)]
+        compiled.run((step(legs, shape, dtype, places[:count], places[count:]),), arrays)
+        return arrays[count:]
+
+    @cached_property
+    def is_complex(self) -> bool:
+        return np.iscomplexobj(self.taps) or np.iscomplexobj(self.boundary.basis)
+
+    @cached_property
+    def matrix(self) -> Array:
+        """From the windows of all sources, end to end, to the y_k of all targets."""
+        _, targets, made, _, _ = self.taps.shape
+        return self.taps.transpose(3, 0, 4, 1, 2).reshape(-1, targets * made)
 
     def overhang(self, samples: int, length: int) -> tuple[int, int]:
         """How far the windows reach beyond either end of so many samples, to yield `length`."""
@@ -49,7 +71,7 @@ def numpy_product(band: Band, sources: Sequence[Array], axis: int, length: int) 
     count, targets, made, _, taken = band.taps.shape
     shape, dtype = sources[0].shape, sources[0].dtype
     rows, n, columns = math.prod(shape[:axis]), shape[axis], math.prod(shape[axis + 1 :])
-    matrix = band.taps.transpose(3, 0, 4, 1, 2).reshape(-1, targets * made).astype(dtype)
+    matrix = band.matrix.astype(dtype)
     before, after = band.overhang(n, length)
     lanes = [source.reshape(rows, n, columns) for source in sources]
     ends = [np.split(band.boundary.outside(x, 1, before, after), [before], 1) for x in lanes]
@@ -70,3 +92,44 @@ def numpy_product(band: Band, sources: Sequence[Array], axis: int, length: int) 
         for result, y in zip(results, products.reshape(targets, rows, -1, columns), strict=True):
             result[:, max(at, 0) : max(at + y.shape[1], 0)] = y[:, max(-at, 0) : length - at]
     return [result.reshape(*shape[:axis], length, *shape[axis + 1 :]) for result in results]
+
+
+class Leg(NamedTuple):
+    """A band along one axis, which it gives this length."""
+
+    axis: int
+    band: Band
+    length: int
+
+
+def step(
+    legs: Sequence[Leg],
+    shape: tuple[int, ...],
+    dtype: np.dtype[Any],
+    inputs: tuple[int, ...],
+    outputs: tuple[int, ...],
+) -> compiled.Step:
+    """The compiled step that takes arrays of this shape through these bands."""
+    passes, done = [], 0
+    for axis, band, length in sorted(legs):
+        n, kind = shape[axis], dtype.char if band.is_complex else dtype.char.lower()
+        ends = _packed_extension(band.extension(n, length), kind)
+        passes.append((math.prod(shape[done:axis]), n, length, _packed_taps(band, kind), ends))
+        done = axis + 1
+    columns = math.prod(shape[done:]) * (2 if dtype.kind == "c" else 1)
+    return compiled.Step(tuple(passes), columns, inputs, outputs)
+
+
+@lru_cache(maxsize=256)
+def _packed_taps(band: Band, kind: str) -> tuple[Any, ...]:
+    matrix = band.matrix.astype(kind).tobytes()
+    return (*band.taps.shape, band.start, band.skip, band.is_complex, matrix)
+
+
+@lru_cache(maxsize=256)
+def _packed_extension(extension: Extension, kind: str) -> tuple[Any, ...]:
+    rows, columns = extension.matrix.nonzero()
+    starts = np.searchsorted(rows, np.arange(len(extension.matrix) + 1))
+    places = extension.samples[columns].astype(np.intp)
+    weights = extension.matrix[rows, columns].astype(kind)
+    return extension.before, extension.after, starts.tobytes(), places.tobytes(), weights.tobytes()
