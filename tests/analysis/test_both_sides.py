@@ -57,7 +57,9 @@ def test_riesz_bounds_of_splines_and_of_orthonormal_shifts(source, bounds):
 
 def test_riesz_bounds_of_hermite_cubics_match_their_gram_matrix():
     phi, _, x = mw.cascade("hermite", 10)
-    shifts = np.vstack([np.roll(np.pad(phi, [(0, 0), (0, 32 * 1024 - len(x))]), 1024 * k, 1) for k in range(32)])
+    shifts = np.vstack(
+        [np.roll(np.pad(phi, [(0, 0), (0, 32 * 1024 - len(x))]), 1024 * k, 1) for k in range(32)]
+    )
     sizes = np.linalg.eigvalsh(shifts @ shifts.T / 1024)
     assert mw.analyze("hermite").riesz_bounds == pytest.approx((sizes[0], sizes[-1]), rel=1e-2)
 

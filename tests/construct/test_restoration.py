@@ -85,7 +85,11 @@ def test_rounding_that_does_not_show_is_stated():
     stated = mw.FilterBank(h, g, tol=1e-5)
     assert stated.is_orthogonal
     assert round_trip_error(stated) < 1e-13
-    for report in (mw.analyze(stated), mw.analyze(h, tol=1e-5), mw.analyze(mw.complete(h, tol=1e-5))):
+    for report in (
+        mw.analyze(stated),
+        mw.analyze(h, tol=1e-5),
+        mw.analyze(mw.complete(h, tol=1e-5)),
+    ):
         assert (report.approximation_order, round(report.coding_gain, 3)) == (3, 5.772)
 
 
@@ -107,7 +111,7 @@ def test_an_order_that_four_decimals_cannot_settle_is_called_uncertain():
 
 @given(st.integers(1, 3), st.sampled_from([2, 4, 6]), st.integers(4, 7), st.integers(0, 999))
 def test_any_orthogonal_table_is_moved_no_further_than_its_rounding(r, taps, decimals, seed):
-    h = random_filter(r, taps, seed=seed)
+    h = random_filter(np.random.default_rng(seed), r, taps)
     bank = mw.complete(h.round(decimals))
     assert np.linalg.norm(bank.h[:taps] - h) <= 2 * np.sqrt(h.size) * 10.0**-decimals
     assert round_trip_error(bank) < 1e-12

@@ -31,7 +31,9 @@ def test_lanczos_gives_the_legendre_polynomials():
 
 def test_gauss_newton_finds_the_nearest_point_although_equations_repeat():
     start = np.array([0.6, 0.8, 0.01]) * 1.001
-    x, residual = gauss_newton(lambda x: np.full(2, x @ x - 1), lambda x: [2 * x, 2 * x], start)
+    x, residual = gauss_newton(
+        lambda x: np.full(2, x @ x - 1), lambda x: np.array([x + x] * 2), start
+    )
     assert residual < 1e-15
     assert np.abs(x - start / np.linalg.norm(start)).max() < 1e-12
 
