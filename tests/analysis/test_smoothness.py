@@ -44,7 +44,7 @@ def test_db80_follows_the_asymptotic_law():
     # The radius tends to |H(2π/3)|², the value on the shortest cycle of doubling.
     h = mw.filter_bank("db80").h.ravel()
     value = abs(np.polyval(h, np.exp(2j * np.pi / 3))) ** 2 / 2
-    assert mw.sobolev(h) == pytest.approx(-np.log(value) / np.log(4), abs=1e-4)
+    assert mw.sobolev(h) == pytest.approx(-np.log(value) / np.log(4), abs=1e-7)
 
 
 def test_coif17():
@@ -55,7 +55,7 @@ def test_coif17():
 @pytest.mark.parametrize("digits", [8, 12])
 @pytest.mark.parametrize("name", ["db4", "db10", "db20", "db38", *MATRIX_MASKS[:4], "legendre20"])
 def test_rounded_tables(name, digits):
-    assert mw.sobolev(masks.lowpass(name).round(digits)) == pytest.approx(EXPONENTS[name], abs=1e-4)
+    assert mw.sobolev(masks.lowpass(name).round(digits)) == pytest.approx(EXPONENTS[name], abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_other_programs_tables(reference, name):
 def test_splines_in_each_normalisation(h, order, exponent, total):
     h = h * total / masks.SQRT2
     assert mw.approximation_order(h) == order
-    assert mw.sobolev(h) == pytest.approx(exponent, abs=1e-7)
+    assert mw.sobolev(h) == pytest.approx(exponent, abs=1e-9)
 
 
 @pytest.mark.parametrize("digits", [8, 12])
@@ -90,7 +90,7 @@ def test_splines_in_each_normalisation(h, order, exponent, total):
 )
 def test_rounded_splines(h, order, exponent, digits):
     assert mw.approximation_order(h.round(digits)) == order
-    assert mw.sobolev(h.round(digits)) == pytest.approx(exponent, abs=1e-4)
+    assert mw.sobolev(h.round(digits)) == pytest.approx(exponent, abs=1e-8)
 
 
 @given(
@@ -105,7 +105,7 @@ def test_basis_and_padding_change_nothing(name, kind, seed, before, after):
     basis = masks.random_basis(h.shape[1], kind, seed)
     disguised = masks.padded(masks.in_basis(h, basis), before, after)
     assert mw.approximation_order(disguised) == mw.approximation_order(h)
-    assert mw.sobolev(disguised) == pytest.approx(mw.sobolev(h), abs=1e-6)
+    assert mw.sobolev(disguised) == pytest.approx(mw.sobolev(h), abs=1e-9)
 
 
 @pytest.mark.parametrize("name", ["db38", "coif17"])

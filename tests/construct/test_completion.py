@@ -75,7 +75,7 @@ def test_random_paraunitary_filters(seed, r, half, complex_data):
     bank = mw.complete(h)
     assert np.array_equal(bank.h, h)
     assert np.iscomplexobj(bank.g) == complex_data
-    assert orthogonality(bank) < 1e-13
+    assert orthogonality(bank) < 2e-14
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_random_paraunitary_filters(seed, r, half, complex_data):
 )
 def test_tiny_end_taps(r, taps, tilt):
     h = random_filter(np.random.default_rng(1), r, taps, rank=r, tilt=tilt)
-    assert orthogonality(mw.complete(h)) < 1e-13
+    assert orthogonality(mw.complete(h)) < 2e-14
 
 
 @pytest.mark.parametrize("r", [2, 4])
@@ -91,7 +91,7 @@ def test_tiny_end_taps(r, taps, tilt):
 def test_a_determinant_that_vanishes_identically(name, r):
     h = blocked(pywt.Wavelet(name).rec_lo, r)
     assert abs(np.linalg.det(np.tensordot(np.exp(0.7j * np.arange(len(h))), h, 1))) < 1e-14
-    assert orthogonality(mw.complete(h)) < 1e-13
+    assert orthogonality(mw.complete(h)) < 2e-14
 
 
 @pytest.mark.parametrize("exact", [False, True])
@@ -110,7 +110,7 @@ def test_classical_banks_get_symmetric_wavelets_of_their_own_length(name, exact)
 def test_random_symmetric_filters(seed, signs, half):
     h = random_symmetric_filter(np.random.default_rng(seed), signs, 2 * half, seed % 2)
     bank = mw.complete(h)
-    assert orthogonality(bank) < 1e-13
+    assert orthogonality(bank) < 2e-14
     phi = [(len(h) - 1, sign) for sign in signs]
     assert all(symmetric_about(row, phi) for row in bank.g.swapaxes(0, 1))
 
@@ -131,7 +131,7 @@ def test_several_centres(first, second):
 def test_random_filters_with_several_centres(seed):
     h, phi = random_filter_with_centres(np.random.default_rng(seed))
     bank = mw.complete(h)
-    assert orthogonality(bank) < 1e-12
+    assert orthogonality(bank) < 2e-14
     assert all(symmetric_about(row, phi) for row in bank.g.swapaxes(0, 1))
 
 
@@ -252,7 +252,7 @@ def test_a_bank_keeps_its_name():
 
 @pytest.mark.parametrize("name", SOUND_TABLES)
 def test_other_programs_tables(reference, name):
-    assert orthogonality(mw.complete(reference(name)["h"])) < 1e-13
+    assert orthogonality(mw.complete(reference(name)["h"])) < 2e-14
 
 
 @pytest.mark.parametrize("name", ["ghm", "cl3", "legendre6", "db10"])
@@ -260,7 +260,7 @@ def test_orthogonalize_moves_no_further_than_the_rounding(name):
     h = mw.filter_bank(name).h
     polished = orthogonalize(h.round(7))
     assert np.linalg.norm(polished - h.round(7)) < 2 * np.linalg.norm(h - h.round(7))
-    assert orthogonality(mw.complete(polished)) < 1e-13
+    assert orthogonality(mw.complete(polished)) < 2e-14
 
 
 @pytest.mark.parametrize(("r", "taps"), [(2, 8), (3, 6)])

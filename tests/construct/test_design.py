@@ -67,7 +67,7 @@ def test_daubechies_filters_match_pywavelets(name):
 @pytest.mark.parametrize("name", ["ghm", "kck", "cheung", "sa4", "legendre5", "db10"])
 def test_floats(name):
     bank = mw.design(mw.product_filter(name).coefficients)
-    assert np.abs(bank.h - mw.filter_bank(name).h).max() < 1e-12
+    assert np.abs(bank.h - mw.filter_bank(name).h).max() < 1e-13
     assert orthogonality(bank) < 1e-14
 
 
@@ -77,7 +77,7 @@ def test_the_rotation_is_found_in_any_basis(seed, name, complex_data):
     h = mw.filter_bank(name).h
     q = random_unitary(np.random.default_rng(seed), h.shape[1], complex_data)
     h = q @ h @ q.conj().T
-    assert np.abs(mw.design(mw.ProductFilter.from_factor(h)).h - h).max() < 1e-11
+    assert np.abs(mw.design(mw.ProductFilter.from_factor(h)).h - h).max() < 1e-13
 
 
 @pytest.mark.parametrize("name", ["ghm", "kck"])
@@ -106,7 +106,7 @@ def test_a_rank_deficient_product_filter(r):
     p = mw.ProductFilter.from_factor(blocked(pywt.Wavelet("db2").rec_lo, r))
     assert np.linalg.matrix_rank(p(np.exp(1j)), tol=1e-12) < r
     bank = mw.design(p)
-    assert product_error(bank, p) < 1e-13
+    assert product_error(bank, p) < 1e-14
     assert orthogonality(bank) < 1e-14
     assert mw.sobolev(bank) > 0
 
@@ -132,7 +132,7 @@ def test_rounded_data(name, decimals):
 
 def test_rounding_that_shows_needs_no_tolerance():
     bank = mw.design(mw.ProductFilter.from_factor(mw.filter_bank("ghm").h.round(10)))
-    assert np.abs(bank.h - mw.filter_bank("ghm").h).max() < 1e-9
+    assert np.abs(bank.h - mw.filter_bank("ghm").h).max() < 1e-14
     assert any("treated as rounded" in note for note in bank.notes)
 
 
@@ -140,7 +140,7 @@ def test_rounding_that_shows_needs_no_tolerance():
 def test_the_papers_methods_warn_and_are_polished(method):
     with pytest.warns(mw.AccuracyWarning):
         bank = mw.design("chui-lian", method=method)
-    assert np.abs(bank.h - mw.filter_bank("kck").h).max() < 1e-3
+    assert np.abs(bank.h - mw.filter_bank("kck").h).max() < 1e-12
     assert orthogonality(bank) < 1e-14
 
 
@@ -222,7 +222,7 @@ def test_an_identity_that_sympy_does_not_simplify_is_not_called_a_rescaling():
 def test_pasted_decimals_count_as_rounded(name, order):
     bank = mw.design(mw.product_filter(name).coefficients.round(8))
     assert mw.approximation_order(bank) == order
-    assert np.abs(bank.h - mw.filter_bank(name).h).max() < 1e-6
+    assert np.abs(bank.h - mw.filter_bank(name).h).max() < 1e-8
     assert "looks rounded to 5e-09" in bank.notes[0]
 
 

@@ -53,7 +53,7 @@ def digits_for(order: int) -> int:
 def exponentials(points: Array, terms: int, arithmetic: Arithmetic = FLOAT) -> Array:
     """The coefficients xⁿ/n! of exp(xt), with a row for each point x."""
     factors = arithmetic.array(points)[:, None] / arithmetic.array(np.maximum(np.arange(terms), 1))
-    factors[:, 0] = arithmetic.array(np.ones(len(points)))
+    factors[:, 0] = arithmetic.array(np.ones(len(points), dtype=int))
     return arithmetic.array(np.cumprod(factors, axis=1))
 
 
