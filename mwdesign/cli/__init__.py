@@ -19,8 +19,23 @@ _COMMANDS = [
 ]
 
 
+def _print_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:
+        from mwdesign.transform.kernel.compiled import kernel_name
+
+        click.echo(f"mwdesign, version {__version__}\nTransform kernel: {kernel_name()}")
+        context.exit()
+
+
 @click.group(commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="mwdesign")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version and the transform kernel in use, and exit.",
+)
 def main() -> None:
     """Design, analyse and apply multiwavelet filter banks.
 

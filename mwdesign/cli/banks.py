@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,12 +26,13 @@ _MAX_DPI = 1200
 
 
 @command("analyze")
-@click.option("--coefficients", is_flag=True, help="Print H and G as well.")
+@click.option("--coefficients", is_flag=True, help="Print the filters as well.")
 @source_argument
 def analyze(source: str, coefficients: bool, **reading: Any) -> Report:
     """Report a bank's order, smoothness, symmetry and more.
 
-    A bank or an H that is not orthogonal is reported too, with the size of the error.
+    A biorthogonal bank gets the figures of both sides. A broken bank, or an H alone, is
+    reported too, with the size of the error.
 
     \b
     Examples:
@@ -46,8 +48,8 @@ def analyze(source: str, coefficients: bool, **reading: Any) -> Report:
 
 
 def _filters(bank: FilterBank | Mask) -> Any:
-    """What the public functions take: the bank, or a plain H."""
-    return bank if isinstance(bank, mwdesign.FilterBank) else bank.h.values
+    """What the public functions take: the bank, or an H with its rounding."""
+    return bank if isinstance(bank, mwdesign.FilterBank) else bank.h
 
 
 @command("plot")
@@ -125,20 +127,27 @@ def list_names() -> Report:
 
 
 def _catalogue() -> Iterator[str]:
-    from mwdesign.catalog.classical import CLASSICAL
-    from mwdesign.catalog.designs import DESIGNS
     from mwdesign.catalog.examples import EXAMPLES
     from mwdesign.catalog.lookup import MAX_BANK_ORDER
 
-    rows: list[tuple[object, ...]] = [("bank", "multiplicity", "taps", "order", "Sobolev")]
-    multiwavelets = [*CLASSICAL, *DESIGNS]
+    rows: list[tuple[object, ...]] = [
+        ("bank", "multiplicity", "taps", "order", "Sobolev", "dual order", "dual Sobolev")
+    ]
+    # The members of families are numbered.
+    multiwavelets = [
+        name
+        for name in mwdesign.wavelist()
+        if not re.fullmatch(rf"haar|(?:{'|'.join(MAX_BANK_ORDER)}|sym|coif|bior|rbio)[\d.]+", name)
+    ]
     for bank in map(mwdesign.filter_bank, multiwavelets):
-        order, exponent = mwdesign.approximation_order(bank), mwdesign.sobolev(bank)
-        rows.append((bank.name, bank.multiplicity, bank.taps, order, f"{exponent:.4f}"))
-    yield from table(rows, "<>>>>")
-    limits = "legendreN, also called alpertN, goes on to {legendre}, and dbN to {db}"
+        row: list[object] = [bank.name, bank.multiplicity, bank.taps]
+        for side in [bank] if bank.is_orthogonal else [bank, bank.dual]:
+            row += [mwdesign.approximation_order(side), f"{mwdesign.sobolev(side):.4f}"]
+        rows.append((*row, "", "")[: len(rows[0])])
+    yield from table(rows, "<>>>>>>")
+    limits = ", ".join(f"{family}{last}" for family, last in MAX_BANK_ORDER.items())
     groups = {
-        f"Families of banks ({limits.format_map(MAX_BANK_ORDER)}):": [
+        f"Families of banks, of which some go on to\n{limits}:": [
             name for name in mwdesign.wavelist() if name not in multiwavelets
         ],
         "Product filters (a bank's name also stands for its own):": list(EXAMPLES),

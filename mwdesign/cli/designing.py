@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,11 +13,12 @@ import mwdesign
 from mwdesign.cli.outputs import (
     bank_out_option,
     check_bank_out,
+    check_folder,
     protect,
     write_bank,
 )
 from mwdesign.cli.report import Report, command
-from mwdesign.cli.sources import PATH, read, source_argument
+from mwdesign.cli.sources import PATH, read, read_bank_or_mask, source_argument
 from mwdesign.cli.terminal import table
 from mwdesign.errors import InvalidFilterError
 
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 _METHODS = ["auto", "doubling", "bauer", "fixed-point", "newton", "riccati"]
 #: Two routes to one bank agree far better than this, and different factors far worse.
 _SAME_BANK = 1e-8
+#: A factor with more rows in all its taps would flood a terminal, which gets only the first ones.
+_MOST_ROWS, _FIRST_ROWS = 400, 12
 #: The status with which shells report a program ended by Ctrl-C.
 _INTERRUPTED = 130
 
@@ -41,43 +45,73 @@ _method_option = click.option(
 @command("design")
 @bank_out_option
 @click.option("--taps", type=int, metavar="N", help="Find the best factor with at most N taps.")
+@click.option(
+    "--dual-order",
+    type=int,
+    metavar="P",
+    help="Take SOURCE for an H, and find a dual of this approximation order.",
+)
 @_method_option
 @source_argument
-def design(source: str, out: Path | None, taps: int | None, method: str, **reading: Any) -> Report:
-    """Design an orthogonal bank from a product filter.
+def design(
+    source: str,
+    out: Path | None,
+    taps: int | None,
+    dual_order: int | None,
+    method: str,
+    **reading: Any,
+) -> Report:
+    """Design a bank from a product filter, or from an H.
 
     Factorizes P, rotates the factor into a scaling filter H, completes G, and prints both with
-    their analysis. A file that holds an H or a bank keeps its H, unless --taps is given.
+    their analysis. A file that holds an H or a bank keeps its H, unless --taps is given. With
+    --dual-order, an H that is not orthogonal, such as a spline's, becomes a biorthogonal bank.
 
     \b
     Examples:
       mwdesign design chui-lian --out out
       mwdesign design chui-lian --taps 3
       mwdesign design product.csv --out bank.mat
+      mwdesign design spline.txt --dual-order 4 --out out
     """
     if out is not None:
         check_bank_out(out)
-    given = read(source, product=True, **reading)
+    if dual_order is not None:
+        if taps is not None or method != "auto" or reading["kind"] == "product":
+            raise click.UsageError("--dual-order keeps an H, so nothing is factorized with it.")
+        mask = read_bank_or_mask(source, **reading | {"kind": "bank"})
+        h = mask if isinstance(mask, mwdesign.FilterBank) else mask.h
+        bank = mwdesign.complete(h, dual_order=dual_order, name=mask.name)
+        return _bank_report(bank, out, source, [n for n in mask.notes if "no G" not in n])
+    given = read(source, product=not _names_biorthogonal_bank(source), **reading)
     if isinstance(given, mwdesign.FilterBank) and taps is None:
-        _require_orthogonal(given, source)
-        tol = reading["tol"]
+        _require_reconstruction(given, source)
         bank, notes = given, [f"{source} holds an H already, so nothing was factorized."]
     else:
-        tol = None
         bank = mwdesign.design(given, taps=taps, method=method)
         notes = [*given.notes, *_other_factor_note(source, bank)]
-    return _bank_report(bank, out, source, notes, tol)
+    return _bank_report(bank, out, source, notes)
 
 
-def _require_orthogonal(bank: FilterBank, source: str) -> None:
-    from mwdesign.construct.completion.wavelets import MAX_DEFECT
-    from mwdesign.numerics.polynomials import orthogonality_error
+def _names_biorthogonal_bank(source: str) -> bool:
+    """Such a name has no halfband product filter to stand for."""
+    from mwdesign.catalog.examples import EXAMPLES
+    from mwdesign.catalog.lookup import MAX_PRODUCT_ORDER, is_name
 
-    if (error := orthogonality_error(bank.h, bank.g)) > MAX_DEFECT:
+    if source.strip().lower().startswith((*MAX_PRODUCT_ORDER, *EXAMPLES)):
+        return False
+    return is_name(source) and not mwdesign.filter_bank(source).is_orthogonal
+
+
+def _require_reconstruction(bank: FilterBank, source: str) -> None:
+    from mwdesign.core.bank import allowed_error, has_dual, reconstruction_error
+
+    if (error := reconstruction_error(bank)) > allowed_error(bank):
         raise InvalidFilterError(
-            f"{source} holds a bank that is not orthogonal: the error is {error:.2g}. Check the "
-            "table, or see what 'mwdesign analyze' reports on it. If it is only rounded, leave "
-            "out G: an H alone is moved back to an orthogonal filter, and completed."
+            f"{source} holds a bank that is not {'bi' * has_dual(bank)}orthogonal: the error is "
+            f"{error:.2g}. Check the table, or see what 'mwdesign analyze' reports on it. If it "
+            "is only rounded, say how coarsely with --tol. To keep its H and find filters that "
+            "fit, give --dual-order."
         )
 
 
@@ -98,13 +132,12 @@ def _bank_report(
     out: Path | None,
     source: str,
     notes: Sequence[str],
-    tol: float | None = None,
     status: int = 0,
 ) -> Report:
     from mwdesign.cli.listing import bank_fields, bank_lines
 
     files = write_bank(bank, out, source)
-    analysis = mwdesign.analyze(bank, tol=tol)
+    analysis = mwdesign.analyze(bank)
     fields, lines = bank_fields(bank, analysis), bank_lines(bank, analysis)
     return Report(fields, lines, [*bank.notes, *notes], files, status)
 
@@ -139,6 +172,7 @@ def factor(
     from mwdesign.spectral.result import factor_of
 
     if out is not None:
+        check_folder(out)
         protect(source, out)
     p = read(source, product=True, **{**reading, "kind": reading["kind"] or "product"})
     found = mwdesign.factorize(p, method, exact=exact, digits=digits, max_iter=max_iter)
@@ -156,7 +190,8 @@ def factor(
         "distance": found.distance,
         "unit_zeros": [(complex(point), count) for point, count in found.unit_zeros],
     }
-    lines = _factor_lines(found, None if digits is None else texts)
+    is_brief = out is not None or sys.stdout.isatty()
+    lines = _factor_lines(found, None if digits is None else texts, is_brief)
     return Report(fields, lines, [*p.notes, *found.notes], [out] if out else [])
 
 
@@ -166,19 +201,29 @@ def _decimals(found: Factorization) -> Any:
     return np.array([list(map(str, tap)) for tap in found.exact_h or ()]).reshape(found.h.shape)
 
 
-def _factor_lines(found: Factorization, decimals: Any) -> Iterator[str]:
+def _factor_lines(found: Factorization, decimals: Any, is_brief: bool) -> Iterator[str]:
     from mwdesign.cli.listing import filter_lines, matrix_lines
+    from mwdesign.core.coefficients import Coefficients
     from mwdesign.spectral.result import factor_of
 
     yield "P(z) = H(z) H(z)*,  H(z) = Σ H_k z^-k"
     yield ""
-    yield from (
-        filter_lines("H", factor_of(found)) if decimals is None else matrix_lines("H", decimals)
-    )
+    if is_brief and found.h[..., 0].size > _MOST_ROWS:
+        taps, r, _ = found.h.shape
+        yield f"H has {taps} taps of size {r} x {r}. --out, --json and a pipe get all of them.\n"
+        yield from (
+            filter_lines("H", Coefficients(found.h[: _FIRST_ROWS // r])) if r <= _FIRST_ROWS else ()
+        )
+    else:
+        yield from (
+            filter_lines("H", factor_of(found)) if decimals is None else matrix_lines("H", decimals)
+        )
     zeros = [
         f"{point if point.imag else point.real:.12g} (multiplicity {count})"
         for point, count in found.unit_zeros
     ]
+    if len(zeros) > _FIRST_ROWS:
+        zeros = [f"{len(zeros)} points, which --json lists"]
     rounded = decimals is None and not factor_of(found).is_exact
     of_floats = "" if rounded else " (once rounded to float64)"
     rows = [

@@ -11,7 +11,7 @@ import numpy as np
 from mwdesign.analysis.report import Analysis
 from mwdesign.api.files import Mask
 from mwdesign.cli.terminal import shows_symbols, table
-from mwdesign.core.bank import FilterBank, highpass, lowpass
+from mwdesign.core.bank import FilterBank, filters_of
 from mwdesign.core.coefficients import Coefficients
 from mwdesign.exact.arithmetic import Array, each
 from mwdesign.io.filters.formats.latex import common_factor
@@ -25,25 +25,40 @@ def closed_forms(taps: Coefficients) -> Array | None:
     return None if taps.exact is None else each(str, taps.exact)
 
 
-def _by_letter(bank: FilterBank | Mask) -> dict[str, Coefficients]:
-    return {"h": bank.h} if isinstance(bank, Mask) else {"h": lowpass(bank), "g": highpass(bank)}
+def _filters(bank: FilterBank | Mask) -> tuple[Coefficients, ...]:
+    """H, then G if there is one, then the duals if there are any."""
+    return (bank.h,) if isinstance(bank, Mask) else filters_of(bank)
 
 
 def bank_fields(bank: FilterBank | Mask, analysis: Analysis) -> dict[str, Any]:
     """A bank and its analysis, under their attribute names. A mask's G is null."""
-    fields = {**analysis.as_dict(), "reference": bank.reference}
-    fields |= dict.fromkeys(["h", "g", "exact_h", "exact_g"])
-    for letter, taps in _by_letter(bank).items():
+    filters = _filters(bank)
+    fields = analysis.as_dict() | _filter_fields(filters[:2]) | {"reference": bank.reference}
+    if filters[2:]:
+        fields["dual"] = (fields["dual"] or {}) | _filter_fields(filters[2:])
+    is_bank = isinstance(bank, FilterBank)
+    fields["is_orthogonal"] = isinstance(bank, FilterBank) and bank.is_orthogonal
+    return fields | {"prefilter": bank.prefilter if is_bank else None}
+
+
+def _filter_fields(filters: tuple[Coefficients, ...]) -> dict[str, Any]:
+    fields = dict.fromkeys(["h", "g", "exact_h", "exact_g"])
+    for letter, taps in zip("hg", filters, strict=False):
         fields |= {letter: taps.values, f"exact_{letter}": closed_forms(taps)}
     return fields
 
 
 def bank_lines(bank: FilterBank | Mask, analysis: Analysis) -> Iterator[str]:
-    """H, G and the analysis."""
+    """The filters, the prefilter if the bank carries one, and the analysis."""
+    filters = _filters(bank)
     yield "φ(x) = √2 Σ H_k φ(2x-k),  ψ(x) = √2 Σ G_k φ(2x-k)"
+    yield from ["H and G synthesise; their duals H~ and G~ analyse."] * (len(filters) > 2)
     yield ""
-    for letter, taps in _by_letter(bank).items():
-        yield from filter_lines(letter.upper(), taps)
+    for letter, taps in zip(["H", "G", "H~", "G~"], filters, strict=False):
+        yield from filter_lines(letter, taps)
+    if isinstance(bank, FilterBank) and bank.prefilter is not None:
+        yield "The prefilter turns groups g_k of samples into the vectors Σ Q_j g_(k+j).\n"
+        yield from filter_lines("Q", Coefficients(bank.prefilter))
     yield str(analysis)
 
 

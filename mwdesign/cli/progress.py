@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-import time
+from time import monotonic
 from typing import TYPE_CHECKING, Any, Self
 
 from mwdesign.cli.terminal import say
@@ -19,7 +19,7 @@ class Bar:
     """A `progress` argument. It shows itself once the work has lasted `delay` seconds."""
 
     def __init__(self, label: str, delay: float = 1.0) -> None:
-        self._label, self._due, self._logged = label, time.monotonic() + delay, 0
+        self._label, self._due, self._logged = label, monotonic() + delay, 0
         self._bar: Any = None
 
     def __enter__(self) -> Self:
@@ -31,7 +31,7 @@ class Bar:
             self._bar.stop()
 
     def __call__(self, done: int, total: int | None) -> None:
-        if time.monotonic() < self._due:
+        if monotonic() < self._due:
             return
         if self._bar is None and sys.stderr.isatty():
             from rich.console import Console

@@ -6,12 +6,12 @@ import codecs
 import locale
 import re
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TextIO
 
 import click
 
+_CONTROL = re.compile(r"[\0-\t\v-\x1f\x7f-\x9f\ud800-\udfff]")
 _ASCII = str.maketrans(
     {
         "φ": "phi",
@@ -36,6 +36,7 @@ _ASCII = str.maketrans(
         "–": "-",
         "…": "...",
         "∞": "inf",
+        "\u0303": "~",
         "°": " degrees",
     }
 )
@@ -44,9 +45,7 @@ _ASCII = str.maketrans(
 def say(text: str, *, err: bool = False) -> None:
     """Print text without wrapping it, in characters that the stream can show."""
     # A name from a file must not be able to move the cursor or recolour the terminal.
-    text = "".join(
-        repr(c)[1:-1] if c != "\n" and unicodedata.category(c) in ("Cc", "Cs") else c for c in text
-    )
+    text = _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
     encoding = _encoding(sys.stderr if err else sys.stdout)
     if not encoding.startswith("utf"):
         text = re.sub(r"√(\d+)", r"sqrt(\1)", text).translate(_ASCII)

@@ -11,6 +11,7 @@ import pytest
 
 import mwdesign as mw
 from mwdesign.cli import listing, main
+from mwdesign.transform.kernel.compiled import kernel_name
 
 PROGRAM = [sys.executable, "-m", "mwdesign"]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(mw.__file__).parent.parent)}
@@ -47,7 +48,6 @@ def test_help_loads_no_heavy_library():
         ("factor p.txt --out link.txt", "is the input file"),
         ("analyze chui-lian", "'cl2'"),
         ("analyze p.txt", "mwdesign design"),
-        ("analyze bior2.2", "biorthogonal"),
         ("analyze [bold]ghm", "'[bold]ghm'"),
         ("plot ghm picture", "picture format"),
         ("plot ghm missing/a.png", "does not exist"),
@@ -58,6 +58,15 @@ def test_help_loads_no_heavy_library():
         ("optimize --multiplicity 0 --taps 4", "multiplicity"),
         ("decompose x.npy --out a.csv", ".npz"),
         ("decompose x.npy -w dmey", "not orthogonal"),
+        ("decompose x.npy --sheet 2", "workbook"),
+        ("reconstruct x.npy y.npy", "no coefficients"),
+        ("denoise x.npy missing/y.npy", "does not exist"),
+        ("denoise x.npy y.npy --sigma 0,5", "decimal sign"),
+        ("design p.txt --out=~/p.txt", "is the input file"),
+        ("export ~/p.txt p.txt", "is the input file"),
+        ("factor ~/p.txt --out=~/link.txt", "is the input file"),
+        ("denoise ~/x.npy ~/x.npy", "is the input file"),
+        ("denoise x.npy p.txt --wavelet=~/p.txt", "is the input file"),
         ("denoise x.npy ./x.npy", "is the input file"),
         ("denoise x.npy y.npy --sigma -1", "sigma"),
     ],
@@ -74,6 +83,20 @@ def test_bad_input_gets_one_message_and_changes_nothing(run, line, cause, flags)
     assert result.stderr.count("\n") == 1
     assert cause in result.stderr
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_tilde_is_the_home_folder_unless_a_dot_comes_first(run):
+    run("design haar --out=~/results")
+    assert sorted(path.name for path in Path().iterdir()) == ["results"]
+    run("design haar --out=./~/results")
+    assert Path("./~/results/haar.json").read_bytes() == Path("results/haar.json").read_bytes()
+
+
+def test_version_names_the_kernel(run):
+    assert run("--version").stdout.split("\n")[:2] == [
+        f"mwdesign, version {mw.__version__}",
+        f"Transform kernel: {kernel_name()}",
+    ]
 
 
 def test_name_stays_plain_text(run):

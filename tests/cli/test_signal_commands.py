@@ -1,13 +1,18 @@
-"""The commands decompose and denoise."""
+"""The commands decompose, reconstruct and denoise."""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
 import pywt
+import soundfile
 from numpy.testing import assert_allclose
-from PIL import Image
+from PIL import Image, ImageOps
 from scipy.io import wavfile
 
 import mwdesign as mw
+from mwdesign.cli import progress, signals
+from mwdesign.transform.boundary import MODES
 
 CLEAN = np.sin(np.linspace(0, 12, 1000))
 NOISY = CLEAN + np.random.default_rng(0).normal(scale=0.2, size=1000)
@@ -58,3 +63,81 @@ def test_denoise_keeps_the_form_of_a_stereo_recording(run):
     rate, samples = wavfile.read("out.wav")
     assert (rate, samples.dtype) == (8000, np.int16)
     assert np.std(samples / 10_000 - np.c_[CLEAN, -CLEAN]) < 0.07
+
+
+def test_denoise_gives_the_numbers_of_the_function(run):
+    np.save("in.npy", stereo := np.c_[NOISY, 3 * NOISY[::-1]])
+    run("denoise in.npy out.npy --sigma 0.2,0.6")
+    assert_allclose(np.load("out.npy"), mw.denoise(stereo, sigma=[0.2, 0.6]), atol=1e-12)
+    run("denoise in.npy out.npy --method sure")
+    apart = [mw.denoise(x, "ghm", method="sure") for x in stereo.T]
+    assert_allclose(np.load("out.npy").T, apart, atol=1e-12)
+
+
+def test_sigma_has_the_units_of_a_file_of_24_bits(run_json):
+    soundfile.write("in.wav", (5000 * NOISY).astype(np.int32) << 8, 8000, "PCM_24")
+    assert run_json("denoise in.wav out.wav --sigma 1000")["removed"] == pytest.approx(1000, 0.1)
+    assert soundfile.info("out.wav").subtype == "PCM_24"
+
+
+def test_denoise_keeps_a_picture_upright(run, shared):
+    run("denoise", str(shared / "inputs" / "turned.png"), "out.png")
+    with Image.open("out.png") as image:
+        assert ImageOps.exif_transpose(image).size == (24, 40)
+        assert image.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+
+
+def test_denoise_cleans_every_frame(run):
+    noise = np.random.default_rng(2).normal(scale=10, size=(2, 32, 32, 3))
+    first, second = map(Image.fromarray, (noise + [[[[60]]], [[[180]]]]).astype(np.uint8))
+    first.save("in.tif", save_all=True, append_images=[second])
+    run("denoise in.tif out.tif")
+    with Image.open("out.tif") as image:
+        image.seek(1)
+        assert np.std(np.asarray(image) - 180.0) < 4
+
+
+@pytest.mark.usefixtures("table")
+def test_long_work_logs_its_progress(run, monkeypatch):
+    clock = iter(range(0, 10**6, 10))
+    monkeypatch.setattr(progress, "monotonic", lambda: next(clock))
+    assert 1 <= run("denoise log.csv clean.csv").stderr.count("Denoising: ") <= 10
+
+
+def test_the_command_offers_every_mode():
+    assert sorted(signals.MODES) == sorted(MODES)
+
+
+@pytest.mark.parametrize(
+    "options", ["", "-w bior2.2 --mode antireflect", "-w cl2 --prefilter none"]
+)
+def test_reconstruct_gives_a_recording_back(run, options):
+    wavfile.write("in.wav", 8000, (10_000 * np.c_[NOISY, CLEAN][:777]).astype(np.int16))
+    run(f"decompose in.wav --out bands.npz {options}")
+    run("reconstruct bands.npz out.wav")
+    assert Path("out.wav").read_bytes() == Path("in.wav").read_bytes()
+
+
+def test_reconstruct_gives_a_picture_back(run):
+    pixels = np.random.default_rng(1).integers(256, size=(21, 33, 4), dtype=np.uint8)
+    Image.fromarray(pixels).save("in.png", dpi=(254, 254))
+    run("decompose in.png --out bands.npz")
+    assert_allclose(mw.waverec2(mw.load("bands.npz")), pixels[..., :3], atol=1e-10)
+    run("reconstruct bands.npz out.png")
+    with Image.open("out.png") as image:
+        assert np.array_equal(image, pixels)
+        assert image.info["dpi"] == (254, 254)
+
+
+def test_reconstruct_of_saved_integers(run):
+    pixels = np.random.default_rng(1).integers(256, size=(21, 33), dtype=np.uint8)
+    mw.save(mw.integer_wavedec(pixels, "cheung"), "bands.npz")
+    run("reconstruct bands.npz out.png")
+    assert np.array_equal(Image.open("out.png"), pixels)
+
+
+def test_reconstruct_of_bare_bands_needs_their_bank(run):
+    np.savez("bands.npz", **dict(zip(["cA1", "cD1"], pywt.dwt(NOISY, "db2", "zero"), strict=True)))
+    assert "--wavelet" in run("reconstruct bands.npz out.npy", status=1).stderr
+    run("reconstruct bands.npz out.npy --wavelet db2 --mode zero")
+    assert_allclose(np.load("out.npy"), NOISY, atol=1e-12)

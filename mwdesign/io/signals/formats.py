@@ -95,7 +95,14 @@ def write_signal(path: PathLike, signal: Signal) -> list[str]:
             data, held = write_mat(signal), {"sample rate"}
         else:
             write = write_sound if extension in SOUND_FORMATS else write_image
-            data, held = write(signal, extension, notes)
+            try:
+                data, held = write(signal, extension, notes)
+            except MemoryError:
+                raise
+            except Exception as error:  # The libraries raise many kinds, for odd tags as well.
+                raise FileFormatError(
+                    f"This format cannot hold the input ({error!s:.100}). A .npy file can."
+                ) from None
     write_atomically(path, data)
     if lost := [name for name in signal.extras if name not in held]:
         lost = [name.replace("EXIF data", "orientation and other EXIF data") for name in lost]

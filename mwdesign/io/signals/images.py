@@ -6,10 +6,12 @@ Pixels have the axes (frames, rows, columns, colours), without those of length 1
 from __future__ import annotations
 
 import io
+import logging
 import struct
 import warnings
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -148,7 +150,7 @@ def _deep_tiff(data: bytes, notes: list[str]) -> tuple[list[Array], str, dict[st
         return None
     import tifffile
 
-    with tifffile.TiffFile(io.BytesIO(data)) as file:
+    with _strictly(), tifffile.TiffFile(io.BytesIO(data)) as file:
         first: Any = file.pages[0]
         mode = {1: "L", 2: "RGB", 5: "CMYK"}.get(first.photometric)
         if first.dtype in (bool, np.uint8) or not mode or first.bitspersample % 8:
@@ -165,6 +167,19 @@ def _deep_tiff(data: bytes, notes: list[str]) -> tuple[list[Array], str, dict[st
         extras = {"colour profile": first.iccprofile} if first.iccprofile else {}
         has_alpha = first.extrasamples in ((1,), (2,))
     return frames, mode + "A" * has_alpha, extras | _tiff_extras(data, is_turned=False)
+
+
+@contextmanager
+def _strictly() -> Iterator[None]:
+    """Of a damaged file, tifffile only logs the faults, and fills the gaps with zeros."""
+    records: list[logging.LogRecord] = []
+    (logger := logging.getLogger("tifffile")).addFilter(records.append)
+    try:
+        yield
+    finally:
+        logger.removeFilter(records.append)
+    if faults := [record.getMessage() for record in records if record.levelno >= logging.ERROR]:
+        raise ValueError(faults[0])
 
 
 def _frames_left(count: int, total: int) -> list[str]:
@@ -259,10 +274,7 @@ def _saved(pixels: Array, mode: str, kind: str, options: dict[str, Any]) -> byte
     if "dpi" in options:
         options["dpi"] = tuple(round(x) if kind == "JPEG" else x for x in options["dpi"])
     stream = io.BytesIO()
-    try:
-        first.save(stream, kind, **options, save_all=bool(more), append_images=more)
-    except (ValueError, OSError, struct.error) as error:
-        raise FileFormatError(f"{kind} cannot hold this image ({error}). Try another.") from None
+    first.save(stream, kind, **options, save_all=bool(more), append_images=more)
     return stream.getvalue()
 
 

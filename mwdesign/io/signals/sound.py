@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.errors import FileFormatError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.io.signals.recording import Signal, check_sample_count, floats, quantized
 from mwdesign.io.source import foreign_reader
@@ -137,7 +136,7 @@ def _encoded(stored: Array, bits: int, signal: Signal, kind: str, notes: list[st
         subtype = "DOUBLE" if bits == 64 else "FLOAT"
         stored = stored.astype(float)
         if kind == "FLAC":
-            raise FileFormatError("FLAC cannot hold floating-point samples. Write .wav instead.")
+            raise ValueError("its samples are floats")
     else:
         depth = min(-(-bits // 8) * 8, 24 if kind == "FLAC" else 32)
         subtype = f"PCM_{depth}" if depth > 8 else "PCM_U8" if kind == "WAV" else "PCM_S8"
@@ -147,11 +146,8 @@ def _encoded(stored: Array, bits: int, signal: Signal, kind: str, notes: list[st
             notes.append(f"The samples were written as plain integers of {depth} bits.")
     stream, channels = io.BytesIO(), stored.size // len(stored)
     rate = round(signal.extras["sample rate"])
-    try:
-        with soundfile.SoundFile(stream, "w", rate, channels, subtype, format=kind) as file:
-            for tag, text in signal.extras.get("tags", {}).items():
-                setattr(file, tag, text)
-            file.write(stored)
-    except soundfile.SoundFileError as error:
-        raise FileFormatError(f"{kind} cannot hold this sound ({error}). Write .npy.") from None
+    with soundfile.SoundFile(stream, "w", rate, channels, subtype, format=kind) as file:
+        for tag, text in signal.extras.get("tags", {}).items():
+            setattr(file, tag, text)
+        file.write(stored)
     return stream.getvalue()
