@@ -21,6 +21,9 @@ def blocks(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.stem)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for extra in ("torch", "skimage"):
+        if any(extra in code for _, code in blocks(page)):
+            pytest.importorskip(extra)
     names = {"__name__": "manual"}
     for language, code in blocks(page):
         if language == "sh":

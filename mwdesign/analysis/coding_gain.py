@@ -1,8 +1,4 @@
-"""The coding gain of one level of a bank, for a first-order Markov source.
-
-J. Katto and Y. Yasuda, "Performance evaluation of subband coding and optimization of its filter
-coefficients".
-"""
+"""The coding gain of one level of a bank, for a first-order Markov source."""
 
 from __future__ import annotations
 

@@ -23,14 +23,15 @@ def as_text(title: str, rows: Sequence[Row], notes: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def as_html(title: str, rows: Sequence[Row], notes: Sequence[str]) -> str:
-    """A table for notebooks, in which all text stays text."""
+def as_html(title: str, rows: Sequence[Sequence[str]], notes: Sequence[str]) -> str:
+    """A table for notebooks, in which all text stays text. Each row starts with its label."""
     left = 'style="text-align: left"'
-    body = "".join(
-        f"<tr><th {left}>{_escaped(label)}</th><td {left}>{_escaped(value)}</td></tr>"
-        for label, value in rows
-    )
-    body += "".join(f'<tr><td colspan="2" {left}>{_escaped(note)}</td></tr>' for note in notes)
+    body = ""
+    for label, *values in rows:
+        body += f"<tr><th {left}>{_escaped(label)}</th>"
+        body += "".join(f"<td {left}>{_escaped(value)}</td>" for value in values) + "</tr>"
+    wide = f'colspan="{len(rows[0])}" {left}'
+    body += "".join(f"<tr><td {wide}>{_escaped(note)}</td></tr>" for note in notes)
     # The two classes keep MathJax, old and new, from reading dollar signs in a name.
     return (
         '<table class="tex2jax_ignore mathjax_ignore">'

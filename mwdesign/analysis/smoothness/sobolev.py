@@ -1,7 +1,4 @@
-"""The Sobolev exponent, and the convergence of the cascade.
-
-Q. Jiang, "On the regularity of matrix refinable functions".
-"""
+"""The Sobolev exponent, and the convergence of the cascade."""
 
 from __future__ import annotations
 
