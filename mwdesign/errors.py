@@ -2,6 +2,9 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral
 from types import FrameType
 
@@ -34,8 +37,28 @@ class AccuracyWarning(UserWarning):
     """A result is less accurate than a user would assume."""
 
 
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect this thread's `AccuracyWarning`s, and do not issue them.
+
+    Warning filters would not do: they are global, and would silence other threads too.
+    """
+    messages: list[str] = []
+    token = _held.set(messages)
+    try:
+        yield messages
+    finally:
+        _held.reset(token)
+
+
 def warn_accuracy(message: str) -> None:
     """Issue an `AccuracyWarning` that points at the first caller outside the package."""
+    if (held := _held.get()) is not None:
+        held.append(message)
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("mwdesign."):

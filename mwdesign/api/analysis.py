@@ -214,7 +214,7 @@ def _banks(source: Any, tol: float | None) -> tuple[FilterBank, FilterBank] | No
 def _as_meant(bank: FilterBank, tol: float | None) -> tuple[FilterBank, FilterBank]:
     """A table that leaves its order uncertain stays as it is, so that the count can say so."""
     bank = bank if tol is None else changed(bank, tol=tol)
-    return bank, restored_bank(bank, coarse_only=True, certain_only=True)
+    return bank, restored_bank(bank, certain_only=True)
 
 
 def _tolerance(h: Coefficients) -> float | None:

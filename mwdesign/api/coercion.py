@@ -70,4 +70,4 @@ def given_bank(source: Any) -> FilterBank | None:
 
 def as_transform_bank(source: Any) -> FilterBank:
     """The bank that transforms run with: a rounded table is moved until it reconstructs."""
-    return restored_bank(as_bank(source), coarse_only=True)
+    return restored_bank(as_bank(source))

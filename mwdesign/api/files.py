@@ -126,11 +126,7 @@ def load_filter(
         if isinstance(found, Mask):
             return _completed(found, allow_mask)
         is_table = isinstance(found, FilterBank) and not contents.header.kind
-        return (
-            restored_bank(found, coarse_only=True)
-            if is_table and isinstance(found, FilterBank)
-            else found
-        )
+        return restored_bank(found) if is_table and isinstance(found, FilterBank) else found
 
 
 def _completed(mask: Mask, allow_mask: bool) -> FilterBank | Mask:

@@ -128,7 +128,7 @@ def balance(bank: Any) -> FilterBank:
     [3*sqrt(2)/8,   sqrt(2)/8],
     [  sqrt(2)/8, 3*sqrt(2)/8]])
     """
-    return balancing.balance(restored_bank(as_bank(bank), coarse_only=True))
+    return balancing.balance(restored_bank(as_bank(bank)))
 
 
 def _show_progress(done: int, total: int, best: FilterBank | None) -> None:

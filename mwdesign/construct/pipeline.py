@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import islice
 
 import numpy as np
@@ -25,11 +24,11 @@ from mwdesign.core.rounding import (
     visible_rounding,
 )
 from mwdesign.errors import (
-    AccuracyWarning,
     ConvergenceError,
     InvalidArgumentError,
     InvalidFilterError,
     NoClosedFormError,
+    held_warnings,
     warn_accuracy,
     whole_number,
 )
@@ -105,10 +104,8 @@ def _from_exact(p: ProductFilter, taps: int | None) -> Array:
 def _from_rounded(p: ProductFilter, taps: int | None, method: str) -> Array:
     """H in floats, orthogonal to the last place even where the data are not."""
     tol = p.tol or 0.0
-    with warnings.catch_warnings():
-        if tol:
-            # Whoever states a tolerance expects errors of about that size.
-            warnings.simplefilter("ignore", AccuracyWarning)
+    # Whoever states a tolerance expects errors of about that size.
+    with held_warnings() if tol else nullcontext():
         factor = factorize(p, method)
     error = factor.error_estimate
     if tol and error > max(GROWTH * tol, UNSEEN_ROUNDING):

@@ -39,17 +39,15 @@ class Restored(NamedTuple):
     certain: bool
 
 
-def restored_bank(
-    bank: FilterBank, *, coarse_only: bool = False, certain_only: bool = False
-) -> FilterBank:
-    """The bank that a rounded table stands for, with a note. Any other bank is returned as it is.
+def restored_bank(bank: FilterBank, *, certain_only: bool = False) -> FilterBank:
+    """The bank that a table of under eight digits stands for, with a note.
 
-    With `coarse_only`, so is a table of eight digits or more, and with `certain_only` one that
-    leaves its order uncertain.
+    Any other bank is returned as it is, and with `certain_only` so is a table that leaves its
+    order uncertain.
     """
     filters = filters_of(bank)
     rounding = max(each.rounding for each in filters)
-    if rounding <= UNSEEN_ROUNDING * coarse_only or not (found := _bank(filters, rounding)):
+    if rounding <= UNSEEN_ROUNDING or not (found := _bank(filters, rounding)):
         return bank
     if certain_only and not found.certain:
         return bank
