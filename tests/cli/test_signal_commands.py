@@ -89,7 +89,9 @@ def test_denoise_keeps_a_picture_upright(run, shared):
 
 def test_denoise_cleans_every_frame(run):
     noise = np.random.default_rng(2).normal(scale=10, size=(2, 32, 32, 3))
-    first, second = map(Image.fromarray, (noise + [[[[60]]], [[[180]]]]).astype(np.uint8))
+    first, second = map(
+        Image.fromarray, (noise + np.reshape([60, 180], (2, 1, 1, 1))).astype(np.uint8)
+    )
     first.save("in.tif", save_all=True, append_images=[second])
     run("denoise in.tif out.tif")
     with Image.open("out.tif") as image:

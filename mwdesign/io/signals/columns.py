@@ -33,12 +33,11 @@ from mwdesign.io.signals.recording import Signal, check_sample_count
 from mwdesign.io.source import MEGABYTE, check_file, decode, escape, wide_encoding
 
 MAX_TEXT_BYTES = 2048 * MEGABYTE
-_HEAD_LINES = 2000
+_HEAD_LINES = 1000
 _BLOCK_CHARACTERS = 2**18
 
 _TOTAL = re.compile(r"(?:(?:grand |sub)?total|sum|summe|mean|average|avg|std|min|max)\b", re.I)
-#: The start of a line that is not a plain row, in a table without labels and in one with them.
-_ODD_START = re.compile(r"\n *[^-+.\d ]"), re.compile(rf"\n *(?:[#%/!`]|{_TOTAL.pattern})", re.I)
+_ODD_LABEL = rf"[#%/!`]|(?i:{_TOTAL.pattern})"
 
 
 def text_blocks(path: Path, notes: list[str]) -> Iterator[str]:
@@ -52,7 +51,7 @@ def text_blocks(path: Path, notes: list[str]) -> Iterator[str]:
     with path.open(encoding=wide or "latin-1", errors="replace", newline=end) as stream:
         text = "".join(stream.readline() for _ in range(_HEAD_LINES))
         while text:
-            for _ in range(5):
+            for _ in range(5 if '"' in text else 0):
                 # A quoted cell may go on for a few lines.
                 text += stream.readline() if text.count('"') % 2 else ""
             yield decode(text.encode("utf-8" if wide else "latin-1"), notes)
@@ -121,8 +120,8 @@ class _Reader:
     def read(self, blocks: Iterable[str]) -> Signal:
         parts, done, count = [], 0, 0
         for block in blocks:
-            lines = block.removesuffix("\n").count("\n") + 1
-            values = self._in_bulk(block, lines) if done else None
+            values = self._in_bulk(block) if done else None
+            lines = block.removesuffix("\n").count("\n") + 1 if values is None else len(values)
             if values is not None:
                 self.last_line = done + lines
             parts.append(self._by_line(block, done) if values is None else values)
@@ -161,7 +160,7 @@ class _Reader:
         is_open = sheet.decimal == "," or (sheet.separator == ";" and not sheet.decimal)
         return str.maketrans({".": ":"} if is_open and not has_points else {})
 
-    def _in_bulk(self, block: str, count: int) -> Array | None:
+    def _in_bulk(self, block: str) -> Array | None:
         """The samples of a block in which every line is a plain row, or else None."""
         table, separator = self.table, self.table.sheet.separator
         if '"' in block:
@@ -170,34 +169,35 @@ class _Reader:
                 return None
             pieces[::2] = '"'.join(pieces[::2]).replace(separator, "\1").split('"')
             block, separator = "".join(pieces), "\1"
-        block = f"\n{block}".replace("\n" + separator * table.margin, "\n" + SPACE * table.margin)
-        if _ODD_START[table.has_labels].search(block) or not block.strip():
+        block = block.removesuffix("\n")
+        if not (block.strip() and separator.isascii() and self._is_plain(block, separator)):
             return None
-        lines = block.translate(self._marks)[1:].removesuffix("\n").split("\n")
-        least, most = table.numbers_end - table.margin, table.width - table.margin
-        if separator == SPACE:
-            # NumPy itself refuses rows of unequal length, unless it is told to pick a column.
-            if most > 1 and set(map(len, map(str.split, lines))) != {most}:
-                return None
-        else:
-            counts = set(map(str.count, lines, repeat(separator)))
-            if max(counts) >= most:
-                counts = set(
-                    map(str.count, map(str.rstrip, lines, repeat(separator)), repeat(separator))
-                )
-            if min(counts) + 1 < least or max(counts) >= most:
-                return None
+        lines = (block.translate(self._marks) if self._marks else block).split("\n")
+        delimiter = None if separator == SPACE else separator
         try:
             values = np.loadtxt(
-                lines,
-                delimiter=None if separator == SPACE else separator,
-                usecols=self.index - table.margin if most > 1 else None,
-                comments=None,
-                ndmin=2,
+                lines, delimiter=delimiter, usecols=self.index, comments=None, ndmin=1
             )
         except ValueError:
             return None
-        return values[:, 0] if values.shape == (count, 1) and np.isfinite(values).all() else None
+        return values if len(values) == len(lines) and np.isfinite(values).all() else None
+
+    def _is_plain(self, block: str, separator: str) -> bool:
+        """Whether every line begins like a row of data, and has the right number of cells."""
+        table, text = self.table, f"\n{block}\n"
+        codes = np.frombuffer(text.encode(), np.uint8)
+        breaks = np.flatnonzero(codes == ord("\n"))
+        leads = codes[breaks[:-1] + 1]
+        if not ((leads >= ord("-")) & (leads <= ord("9")) & (leads != ord("/"))).all():
+            odd = _ODD_LABEL if table.has_labels else r"[^-+.\d ]"
+            if re.search(rf"\n{re.escape(separator) * table.margin} *(?:{odd})", text):
+                return False
+        if separator == SPACE:
+            starts = np.flatnonzero((codes[:-1] <= ord(SPACE)) & (codes[1:] > ord(SPACE)))
+            return bool((np.diff(np.searchsorted(starts, breaks)) == table.width).all())
+        cells = 1 + np.diff(np.searchsorted(np.flatnonzero(codes == ord(separator)), breaks))
+        filled = cells - (codes[breaks[1:] - 1] == ord(separator))
+        return bool(cells.min() >= table.numbers_end and filled.max() <= table.width)
 
     def _by_line(self, block: str, done: int) -> Array:
         """The samples of the block that follows `done` lines."""

@@ -1,1 +1,0 @@
-from mwdesign.io.delimited import *  # noqa: F403
