@@ -8,6 +8,7 @@ from mwdesign.catalog import polynomial, scalar
 from mwdesign.catalog.classical import CLASSICAL
 from mwdesign.catalog.designs import DESIGNS
 from mwdesign.catalog.examples import EXAMPLES
+from mwdesign.catalog.hermite import hermite_bank
 from mwdesign.core.bank import FilterBank, has_dual
 from mwdesign.core.product import ProductFilter, coefficients_of
 from mwdesign.errors import InvalidFilterError
@@ -18,6 +19,8 @@ MAX_BANK_ORDER = {"db": 100, "legendre": 60, "alpert": 60, "interpolating": 60, 
 MAX_PRODUCT_ORDER = {"db": 500, "legendre": 200, "alpert": 200}
 #: `wavelist` stops at these, so that a loop over all its names stays quick.
 _LAST_LISTED = {"legendre": 20, "interpolating": 10, "chebyshev": 10}
+#: The banks outside the families, each with the function that builds it.
+_SINGLE = {**CLASSICAL, "hermite": hermite_bank, **DESIGNS}
 _BUILDERS = {
     "db": scalar.daubechies_bank,
     "legendre": polynomial.legendre_bank,
@@ -96,13 +99,13 @@ def wavelist() -> list[str]:
     """
     members = [f"{family}{r + 1}" for family, last in _LAST_LISTED.items() for r in range(last)]
     tabulated = scalar.tabulated_names("haar", "db", "sym", "coif", "bior", "rbio")
-    return [*CLASSICAL, *DESIGNS, *members, *tabulated]
+    return [*_SINGLE, *members, *tabulated]
 
 
 def is_name(text: str) -> bool:
     """Whether the text names something here, even if that is refused when it is asked for."""
     key = _key(text)
-    own = key in CLASSICAL or key in DESIGNS or key in EXAMPLES
+    own = key in _SINGLE or key in EXAMPLES
     return own or bool(_FAMILY_MEMBER.fullmatch(key)) or key in scalar.tabulated_names()
 
 
@@ -125,7 +128,7 @@ def _key(name: object) -> str:
 
 @lru_cache(maxsize=_CACHE_SIZE)
 def _bank(name: str) -> FilterBank:
-    if build := CLASSICAL.get(name) or DESIGNS.get(name):
+    if build := _SINGLE.get(name):
         return build()
     if member := _family_member(name, MAX_BANK_ORDER, "bank"):
         family, order = member

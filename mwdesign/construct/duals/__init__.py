@@ -1,0 +1,1 @@
+"""Biorthogonal banks: a dual for a mask, and wavelets for the pair."""
