@@ -7,13 +7,14 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from mwdesign.api.coercion import as_bank
+from mwdesign.api.coercion import as_bank, as_lowpass, given_bank
 from mwdesign.api.transforms import is_dyadic_cheung
 from mwdesign.construct.restoration import restored_bank
-from mwdesign.core.bank import FilterBank, has_dual, reconstruction_error
+from mwdesign.core.bank import FilterBank, has_dual
 from mwdesign.core.rounding import allowed_defect
 from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.polynomials import orthogonality_error
 from mwdesign.transform.arguments import checked_axes, checked_level
 from mwdesign.transform.lossless.reversible import (
     IntegerRecipe,
@@ -71,7 +72,7 @@ def integer_wavedec(
     if is_dyadic_cheung(wavelet):
         (first, deeper), taps = dyadic_stages(prefilter), 2
     else:
-        bank = _integer_bank(as_bank(wavelet))
+        bank = _integer_bank(wavelet)
         first, deeper = lifted_stages(Scheme(bank, "periodization", prefilter))
         taps = bank.taps
     lengths = tuple(x.shape[axis] for axis in axes)
@@ -107,10 +108,17 @@ def integer_waverec(coeffs: Sequence[Any]) -> Array:
     return inverse_integers(coeffs, recipe)
 
 
-def _integer_bank(bank: FilterBank) -> FilterBank:
-    """A table that is orthogonal to about eight digits is used as it stands.
+def _integer_bank(wavelet: Any) -> FilterBank:
+    """The bank of the float transforms, but a table that is all but orthogonal is never moved.
 
-    Moving it would change the integers that users have stored or built into hardware.
+    That would change integers which users have stored or built into hardware.
     """
-    close = reconstruction_error(bank) <= allowed_defect(0.0, bank.h.shape)
-    return bank if close and not has_dual(bank) else restored_bank(bank)
+    if (bank := given_bank(wavelet)) is None:
+        h = as_lowpass(wavelet)
+        return as_bank(h.with_tol(0.0) if _is_all_but_orthogonal(h.values) else h)
+    as_given = not has_dual(bank) and _is_all_but_orthogonal(bank.h, bank.g)
+    return bank if as_given else restored_bank(bank)
+
+
+def _is_all_but_orthogonal(*filters: Array) -> bool:
+    return orthogonality_error(*filters) <= allowed_defect(0.0, filters[0].shape)

@@ -16,7 +16,7 @@ import numpy as np
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.polynomials import convolve
 from mwdesign.transform.boundary import Boundary
-from mwdesign.transform.floating import Recipe, _check_condition, _common_type
+from mwdesign.transform.floating import Recipe, check_condition, common_type
 from mwdesign.transform.kernel.band import Band
 from mwdesign.transform.layout import Pyramid
 from mwdesign.transform.pyramid import Halving, Shape, decompose, level_shapes, reconstruct
@@ -80,14 +80,14 @@ class StationaryRecipe(NamedTuple):
 def analyse_all_shifts(x: Array, recipe: StationaryRecipe) -> Pyramid:
     """The coefficients of x, in new arrays."""
     if decimated := recipe.decimated.stages():
-        _check_condition(decimated[0])
-    x = np.array(x, _common_type([x], decimated), order="C", copy=None if decimated else True)
+        check_condition(decimated[0])
+    x = np.array(x, common_type([x], decimated), order="C", copy=None if decimated else True)
     return decompose(x, recipe.stages(), recipe.axes)
 
 
 def synthesise_all_shifts(pyramid: Pyramid, recipe: StationaryRecipe) -> Array:
     """The mean of the signals that the coefficients of each shift give."""
-    levels, dtype = recipe.stages(), _common_type(pyramid.arrays(), recipe.decimated.stages())
+    levels, dtype = recipe.stages(), common_type(pyramid.arrays(), recipe.decimated.stages())
     shapes = level_shapes(pyramid, levels, recipe.axes, recipe.lengths)
     return reconstruct(pyramid, levels, recipe.axes, shapes, dtype)
 
