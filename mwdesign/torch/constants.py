@@ -15,7 +15,7 @@ _T = TypeVar("_T")
 
 
 class _Kept:
-    """The constants of compiled graphs. The compiler looks into objects only if they have a name."""
+    """The constants of compiled graphs. The compiler looks only into objects that have a name."""
 
 
 def constant(function: Callable[..., _T], *arguments: Any) -> _T:

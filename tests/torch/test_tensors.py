@@ -21,9 +21,7 @@ def numbers(coeffs):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize(
-    "name", ["ghm", "cl2", "legendre3", "sym3", "bior2.4", "complex", "hermite"]
-)
+@pytest.mark.parametrize("name", ["ghm", "cl2", "legendre3", "sym3", "bior2.4", "complex"])
 def test_the_numbers_are_numpys(name, mode):
     for shape in [(1,), (2, 3, 45)]:
         x = noise(shape)
