@@ -1,126 +1,82 @@
-"""Removal of white noise, by shrinking each coefficient vector as a whole."""
+"""Shrinkage of each coefficient vector as a whole, in one decimated transform.
+
+The thresholds and the estimate of the noise follow Donoho and Johnstone, "Adapting to unknown
+smoothness via wavelet shrinkage".
+"""
 
 from __future__ import annotations
 
 import math
-from contextlib import suppress
-from numbers import Real
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from mwdesign.api.coercion import as_bank
+from mwdesign.apply.denoising.noise_level import constant_places
+from mwdesign.apply.denoising.whitening import colourings, whitened
 from mwdesign.core.bank import FilterBank
-from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
-from mwdesign.transform.arguments import checked_axes, checked_level
-from mwdesign.transform.floating import forward, inverse
+from mwdesign.transform.floating import analyse, recipe_for, synthesise
 from mwdesign.transform.pyramid import Shape
-from mwdesign.transform.samples import MAX_CHANNELS, as_samples
-from mwdesign.transform.stage import Scheme, max_level
+from mwdesign.transform.stage import Scheme
 
 #: The median of |x| for a standard normal x.
 _MEDIAN_OF_MODULUS = 0.6744897501960817
 #: Coefficients this many times the noise are kept as they are. The cap keeps their squares finite.
 _FAR_ABOVE_NOISE = 1e100
+_HAAR = FilterBank([0.5**0.5, 0.5**0.5], [0.5**0.5, -(0.5**0.5)])
 
 
-def denoise(
-    data: ArrayLike,
-    wavelet: Any = "ghm",
-    *,
-    level: int | None = None,
-    sigma: float | None = None,
-    axes: int | tuple[int, ...] | None = None,
+def sure_shrunk(
+    x: Array, bank: FilterBank, level: int, axes: Shape, sigma: Array | None, spared: int = 0
 ) -> Array:
-    """Remove white Gaussian noise from a signal or an image.
-
-    Each detail vector d (an r x r block in an image) is multiplied by max(0, 1 - t²/|d|²). The
-    threshold t of each band minimises Stein's unbiased estimate of the squared error, unless the
-    band holds too little signal for that; then it is the level that noise alone hardly reaches.
-
-    Parameters
-    ----------
-    data : array_like
-        Finite numbers, in any number of dimensions.
-    wavelet : FilterBank, str or pywt.Wavelet
-    level : int, optional
-        As in `wavedec`, but at least 1 by default.
-    sigma : float, optional
-        The standard deviation of the noise. By default it is estimated from the median size of
-        the finest details.
-    axes : int or tuple of int, optional
-        By default every axis longer than 4, which leaves colours and stereo channels apart.
-
-    Returns
-    -------
-    ndarray
-        Of the same shape as `data`, and real if that is.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> clean = np.sin(np.linspace(0, 12, 2000))
-    >>> noisy = clean + np.random.default_rng(0).normal(scale=0.2, size=2000)
-    >>> bool(np.std(denoise(noisy) - clean) < 0.05)
-    True
-    """
-    x, bank = as_samples(data), as_bank(wavelet)
-    if not np.isfinite(x).all():
-        raise InvalidArgumentError("data holds NaN or infinity. Fill in those samples first.")
-    if axes is None:
-        axes = tuple(i for i, n in enumerate(x.shape) if n > MAX_CHANNELS or n == max(x.shape))
-    axes = checked_axes(axes, x.ndim)
-    deepest = max_level(min(x.shape[axis] for axis in axes), bank.multiplicity, bank.taps)
-    level = checked_level(level, max(deepest, 1))
-
-    sigma = _noise_level(x, bank, axes) if sigma is None else _checked_sigma(sigma)
-    coeffs = forward(x, bank, "symmetric", level, axes, "auto", "dict")
-    if sigma > 0:
-        for bands in coeffs[1:]:
-            for band in bands.values():
-                _shrink(band, sigma, axes, bank.multiplicity, np.iscomplexobj(x))
-    cleaned = inverse(coeffs, None, None, None, "auto", "dict")
+    """x without the noise in all but the `spared` finest levels. `sigma` broadcasts against x."""
+    if sigma is None:
+        sigma = np.array(_median_noise_level(x, bank, axes))
+    recipe = recipe_for(x.shape, bank, "symmetric", level, axes)
+    pyramid = analyse(x, recipe)
+    levels = zip(pyramid.details, colourings(recipe.schemes[0].stages(level)), strict=True)
+    for bands, colouring in list(levels)[spared:] if sigma.any() else ():
+        for key, band in bands.items():
+            with np.errstate(all="ignore"):
+                sizes = np.abs(whitened(band, key, axes, colouring)).astype(float) / sigma
+            sizes = np.fmin(sizes, _FAR_ABOVE_NOISE, out=sizes)
+            _shrink(band, sizes, axes, bank.multiplicity, 2 if np.iscomplexobj(x) else 1)
+    cleaned = synthesise(pyramid, recipe)
     return cleaned if np.iscomplexobj(x) else np.ascontiguousarray(cleaned.real)
 
 
-def _checked_sigma(sigma: Any) -> float:
-    with suppress(OverflowError):
-        if isinstance(sigma, Real) and 0 <= float(sigma) < math.inf:
-            return float(sigma)
-    raise InvalidArgumentError(f"sigma must be a finite number of at least 0, not {sigma!r:.50}.")
-
-
-def _noise_level(x: Array, bank: FilterBank, axes: Shape) -> float:
-    """Donoho and Johnstone's estimate, which the few large details of a signal do not disturb.
+def _median_noise_level(x: Array, bank: FilterBank, axes: Shape) -> float:
+    """An estimate that the few large details of a signal do not disturb.
 
     Repeated and mirrored samples give details that are too small, or zero, so only those count
-    that reach neither end. Along an axis too short to have any, Haar's are taken.
+    that reach neither an end nor a constant region. Along an axis too short to have any, Haar's
+    are taken.
     """
-    finest = x
+    constant = constant_places(x, axes)
+    # So few cannot move a median, and may be chance.
+    finest = np.where(constant, np.nan, x) if np.count_nonzero(constant) > x.size / 100 else x
     for axis in axes:
-        for wavelet in (bank, as_bank("haar")):
+        for wavelet in (bank, _HAAR):
             (stage,) = Scheme(wavelet, "symmetric", "auto").stages(1)
             if inner := stage.interior(x.shape[axis]):
-                finest = forward(finest, wavelet, "symmetric", 1, axis, "auto", "array")[1]
-                finest = finest.take(inner, axis)
+                (bands,) = analyse(
+                    finest, recipe_for(x.shape, wavelet, "symmetric", 1, axis)
+                ).details
+                finest = whitened(bands["d"], "d", [axis], *colourings([stage])).take(inner, axis)
                 break
+    if not (finest := finest[~np.isnan(finest)]).size:
+        return 0.0
     spreads = [float(np.median(np.abs(part))) for part in (finest.real, finest.imag)]
     return math.hypot(*spreads) / _MEDIAN_OF_MODULUS
 
 
-def _shrink(band: Array, sigma: float, axes: Shape, r: int, complex_noise: bool) -> None:
-    """Shrink the vectors of a contiguous band in place."""
+def _shrink(band: Array, sizes: Array, axes: Shape, r: int, parts: int) -> None:
+    """Shrink a contiguous band in place, given its moduli in units of the noise."""
     shape: list[int] = []
     for axis, length in enumerate(band.shape):
         shape += [length // r, r] if axis in axes else [length, 1]
-    vectors = band.reshape(shape)
-    # In these units, the energy of a vector of pure noise has a χ² distribution.
-    parts = 2 if complex_noise else 1
-    with np.errstate(over="ignore"):
-        sizes = np.minimum(np.abs(vectors).astype(float) / sigma, _FAR_ABOVE_NOISE)
-    energy = parts * np.square(sizes).sum(axis=tuple(range(1, len(shape), 2)), keepdims=True)
+    vectors, members = band.reshape(shape), tuple(range(1, len(shape), 2))
+    # With a real and an imaginary part counted apart, pure noise has a χ² distribution.
+    energy = parts * np.square(sizes.reshape(shape)).sum(axis=members, keepdims=True)
     threshold = _threshold(energy.ravel(), parts * r ** len(axes))
     vectors *= 1 - np.divide(threshold, energy, out=np.ones_like(energy), where=energy > threshold)
 

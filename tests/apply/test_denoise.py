@@ -49,7 +49,7 @@ def test_vectors_are_shrunk_as_a_whole():
     """Turning the wavelets among themselves changes every component, but no vector's length."""
     ghm, noisy = bank("ghm"), signal() + noise(2001)
     turned = mw.FilterBank(ghm.h, np.array([[0.6, 0.8], [-0.8, 0.6]]) @ ghm.g)
-    assert_close(mw.denoise(noisy, turned, sigma=1), mw.denoise(noisy, ghm, sigma=1), 1e-11)
+    assert_close(*(mw.denoise(noisy, b, sigma=1, method="sure") for b in (turned, ghm)), 1e-11)
 
 
 def test_noise_alone_is_removed():
