@@ -9,10 +9,11 @@ import numpy as np
 
 from mwdesign.api.coercion import as_transform_bank, given_bank
 from mwdesign.catalog.lookup import product_filter
-from mwdesign.construct.restoration import restored_bank
+from mwdesign.construct.restoration import restored_bank, restored_masks
 from mwdesign.core.bank import FilterBank, allowed_error, changed, has_dual, reconstruction_error
+from mwdesign.core.coefficients import Coefficients
 from mwdesign.core.product import ProductFilter
-from mwdesign.core.rounding import checked_tol
+from mwdesign.core.rounding import UNSEEN_ROUNDING, checked_tol
 from mwdesign.errors import (
     FileFormatError,
     InvalidArgumentError,
@@ -31,6 +32,7 @@ from mwdesign.io.filters.interpretation import check_tap_count, interpret
 from mwdesign.io.paths import PathLike, as_path
 from mwdesign.io.source import reading
 from mwdesign.spectral.result import Factorization
+from mwdesign.transform.stage import checked_reconstruction
 
 MAX_EXPORT_DIGITS = 10_000
 _TAP_AXES = {None: None, "first": 0, 0: 0, "last": 2, 2: 2, -1: 2}
@@ -92,18 +94,17 @@ def load(
     path = as_path(path)
     if kind is None and decompositions.holds_decomposition(path):
         return decompositions.read_decomposition(path).coeffs
-    options = {"kind": kind, "tap_axis": tap_axis, "tol": tol, "decimal": decimal, "sheet": sheet}
-    return load_filter(path, allow_mask=False, **options)  # type: ignore[arg-type]
+    return load_filter(path, kind, tap_axis, tol, decimal, sheet, allow_mask=False)
 
 
 def load_filter(
     path: PathLike,
-    *,
     kind: str | None = None,
     tap_axis: str | int | None = None,
     tol: float | None = None,
     decimal: DecimalMark = None,
     sheet: str | int | None = None,
+    *,
     allow_mask: bool = True,
 ) -> ProductFilter | FilterBank | Mask:
     """`load` for filters only. If allowed, an H that cannot be completed is returned as it is."""
@@ -125,15 +126,20 @@ def load_filter(
         found = interpret(contents, kind, axis, tol)
         if isinstance(found, Mask):
             return _completed(found, allow_mask)
-        is_table = isinstance(found, FilterBank) and not contents.header.kind
-        return restored_bank(found) if is_table and isinstance(found, FilterBank) else found
+        if isinstance(found, ProductFilter) or contents.header.kind:
+            return found
+        return restored_bank(found)
 
 
 def _completed(mask: Mask, allow_mask: bool) -> FilterBank | Mask:
     from mwdesign.api.construction import complete
 
+    h, notes = mask.h, mask.notes
+    # Coarser tables are restored by `complete`.
+    if not mask.dual_h and h.rounding <= UNSEEN_ROUNDING and (restored := restored_masks(h)):
+        h, notes = Coefficients(restored.filters[0]), notes + restored.notes
     try:
-        bank = complete(mask.h, **({"dual": mask.dual_h} if mask.dual_h else {}))
+        bank = complete(h, **({"dual": mask.dual_h} if mask.dual_h else {}))
     except InvalidFilterError as error:
         if mask.dual_h is not None:
             raise
@@ -144,7 +150,7 @@ def _completed(mask: Mask, allow_mask: bool) -> FilterBank | Mask:
             "rounded, say how coarsely with tol= (--tol). To read it as a factor of a product "
             "filter, use kind='product' (--kind). 'mwdesign analyze' reports on it as it is."
         ) from None
-    notes = (*mask.notes, *bank.notes, "The file holds no G, so one was computed.")
+    notes += (*bank.notes, "The file holds no G, so one was computed.")
     return changed(
         bank, prefilter=mask.prefilter, name=mask.name, reference=mask.reference, notes=notes
     )
@@ -189,8 +195,8 @@ def save(obj: Any, path: PathLike, *, digits: int | None = None) -> None:
     source = obj if isinstance(obj, ProductFilter | Factorization) else _named(obj)
     if isinstance(source, FilterBank):
         check_tap_count(source.taps)
-        if has_dual(source) and (fault := _misfit(source)):
-            warn_accuracy(f"{fault}, so load will refuse the file.")
+        if has_dual(source) and not reconstruction_error(source) <= allowed_error(source):
+            warn_accuracy("The bank does not fit its dual, so load will refuse the file.")
     write_document(document_of(source, digits), path)
 
 
@@ -209,13 +215,6 @@ def _named(obj: Any) -> FilterBank | ProductFilter:
             "ProductFilter(p) or complete(h)."
         )
     return bank
-
-
-def _misfit(bank: FilterBank) -> str | None:
-    if (error := reconstruction_error(bank)) <= allowed_error(bank):
-        return None
-    fault = "does not fit its dual" if has_dual(bank) else "is not orthogonal"
-    return f"The bank {fault}: its reconstruction error is {error:.2g}"
 
 
 def to_pywt(bank: Any) -> Any:
@@ -249,8 +248,7 @@ def to_pywt(bank: Any) -> Any:
             f"PyWavelets takes only real filters of multiplicity 1, and this bank {fault}. "
             "Use mwdesign.wavedec, which takes any bank."
         )
-    if misfit := _misfit(bank):
-        raise InvalidFilterError(f"{misfit}. Check the table and its normalization.")
+    checked_reconstruction(bank)
     filters = np.pad(filters[:, :, 0, 0], [(0, 0), (0, bank.taps % 2)])
     name = (bank.name or "mwdesign").encode(errors="replace").decode()
     wavelet = pywt.Wavelet(name, filter_bank=[*filters[:2, ::-1], *filters[2:]])

@@ -26,7 +26,7 @@ _MAX_CELL_LINES = 5
 # "#N/A" and "#DIV/0!" are not comments: they stand where a spreadsheet has lost a number.
 _HASH = r"#(?!N/?[AV]\b|[A-Z/0]+[!?]|##)"
 _COMMENT = re.compile(rf'\s*"?(?:{_HASH}|#+ |%|//|```|!)')
-_TRAILING_COMMENT = re.compile(rf"(?<=[\d);=:])\s+(?:{_HASH}|%(?=\s*[^\W\d])|//).*")
+_TRAILING_COMMENT = re.compile(rf"\s(?<=[\d);=:]\s)\s*(?:{_HASH}|%(?=\s*[^\W\d])|//).*")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _OPEN_CELL = re.compile(r'(?:^|[,;\t])"[^"]*$')
@@ -36,7 +36,7 @@ _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+(?:[eEdD][-+]?\d+)?")
 #: What a decimal comma leaves when it is taken for a separator, and no one writes: 007, -0.
 _TORN_DECIMAL = re.compile(r",0\d|-0,")
 
-_GROUP_SPACE = re.compile(r"(?<=\d)[\xa0\u2009\u202f'’](?=\d{3}(?!\d))")
+_GROUP_SPACE = re.compile(r"[\xa0\u2009\u202f'’](?<=\d.)(?=\d{3}(?!\d))")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
@@ -45,7 +45,7 @@ _GROUPED = {
 _OTHER_MARK = {".": ",", ",": "."}
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _REAL = rf"[-+]?{NUMERAL.pattern}"
-_PLAIN = re.compile(rf"\(?({_REAL})((?=[-+]){_REAL})[ij]\)?|({_REAL})")
+_PLAIN = re.compile(rf"{_REAL}|\(?{_REAL}(?=[-+]){_REAL}[ij]\)?")
 
 
 class Row(NamedTuple):
@@ -85,8 +85,8 @@ class Sheet:
         ambiguous = _AMBIGUOUS.fullmatch(text)
         if ambiguous and not settled and marks != {ambiguous[1]}:
             raise FileFormatError(
-                f"Line {line}: {text!r} is ambiguous, because {ambiguous[1]!r} may mark decimals or "
-                "thousands. Name the decimal mark with decimal='.' or decimal=',' (--decimal)."
+                f"Line {line}: {text!r} is ambiguous, because {ambiguous[1]!r} may mark decimals "
+                "or thousands. Name the decimal mark with decimal='.' or decimal=',' (--decimal)."
             )
         for mark, grouped in _GROUPED.items():
             if grouped.fullmatch(text) and (mark in marks or not ambiguous):
@@ -130,15 +130,13 @@ def ambiguous_commas(sheet: Sheet) -> FileFormatError:
 def plain_value(text: str) -> complex | None:
     """The nearest float to a real or complex numeral, with the sign of a zero; else None."""
     plain = _PLAIN.fullmatch(normalize(text)) if len(text) <= 2 * MAX_DIGITS else None
-    if plain is None:
-        return None
-    return complex(*(float(as_python(part)) for part in plain.groups() if part))
+    return plain and complex(as_python(plain[0]).strip("()").replace("i", "j"))
 
 
 def complex_text(real: str, imag: str) -> str:
     """One entry from its two parts."""
     plain = f"{real}{imag}i" if imag.startswith(("-", "+")) else f"{real}+{imag}i"
-    return f"({real})+({imag})*i" if plain_value(plain) is None else plain
+    return f"({real})+({imag})*i" if _PLAIN.fullmatch(plain) is None else plain
 
 
 def has_words(text: str) -> bool:

@@ -10,8 +10,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mwdesign.errors import FileFormatError, MwdesignError
-from mwdesign.io.paths import PathLike as PathLike
-from mwdesign.io.paths import as_path as as_path
 
 MEGABYTE = 2**20
 

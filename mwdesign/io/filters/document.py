@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.core.bank import FilterBank, has_dual, highpass, lowpass
+from mwdesign.core.bank import FilterBank, filters_of
 from mwdesign.core.coefficients import Coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError, warn_accuracy
@@ -24,7 +24,7 @@ from mwdesign.exact.surd import I, Surd
 from mwdesign.io.delimited import complex_text
 from mwdesign.io.filters.entries import FLOAT_DIGITS
 from mwdesign.io.filters.header import BANK, FACTOR, PRODUCT, Header
-from mwdesign.io.filters.labels import DUAL_G, DUAL_H, PREFILTER, G, H, P
+from mwdesign.io.filters.labels import BANK_LABELS, PREFILTER, H, P
 from mwdesign.io.filters.tap_axis import MAX_TAPS
 from mwdesign.spectral.result import Factorization, decimals_of, factor_of
 
@@ -90,9 +90,7 @@ def document_of(source: FilterBank | ProductFilter | Factorization, digits: int 
         filters = {P: coefficients_of(source)}
     elif isinstance(source, FilterBank):
         header = Header(BANK, source.name, source.reference, source.notes, source.tol)
-        filters = {H: lowpass(source), G: highpass(source)}
-        if has_dual(source):
-            filters |= {DUAL_H: lowpass(source.dual), DUAL_G: highpass(source.dual)}
+        filters = dict(zip(BANK_LABELS, filters_of(source), strict=False))
     else:
         header, filters = Header(FACTOR, notes=source.notes), {H: factor_of(source)}
         if (decimals := decimals_of(source)) is not None:

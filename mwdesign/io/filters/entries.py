@@ -13,9 +13,7 @@ from mwdesign.errors import FileFormatError, InvalidFilterError
 from mwdesign.exact.expressions import parse_number
 from mwdesign.exact.grammar import MAX_LENGTH, NUMERAL, as_python, normalize
 from mwdesign.exact.numbers import Exact, to_complex
-from mwdesign.io.delimited import SPACE, Row, Sheet
-from mwdesign.io.delimited import complex_text as complex_text
-from mwdesign.io.delimited import plain_value as plain_value
+from mwdesign.io.delimited import SPACE, Row, Sheet, plain_value
 
 #: Entries in a text file: enough for both sides of a scalar P of degree 100,000.
 MAX_ENTRIES = 250_000

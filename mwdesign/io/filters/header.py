@@ -9,8 +9,7 @@ from typing import Any
 
 from mwdesign.errors import FileFormatError
 from mwdesign.io.filters.labels import DUAL_H, PREFILTER, G, H, P
-from mwdesign.io.source import escape as escape
-from mwdesign.io.source import unescape
+from mwdesign.io.source import escape, unescape
 
 FORMAT = "mwdesign"
 #: Version 2 is for banks with a dual or a prefilter, which a reader of version 1 would drop.

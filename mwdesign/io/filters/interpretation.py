@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mwdesign.core.bank import FilterBank, allowed_error, reconstruction_error
+from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of, mirror_defect
 from mwdesign.errors import FileFormatError, InvalidFilterError
@@ -26,6 +26,7 @@ from mwdesign.io.filters.labels import (
     H,
     P,
 )
+from mwdesign.transform.stage import checked_reconstruction
 
 
 @dataclass(frozen=True)
@@ -213,13 +214,14 @@ def _bank(contents: Contents) -> FilterBank | Mask:
         reference=header.reference,
         notes=notes,
     )
-    if DUAL_H in labels and not (error := reconstruction_error(bank)) <= allowed_error(bank):
+    try:
+        if DUAL_H in labels:
+            checked_reconstruction(bank)
+    except InvalidFilterError as error:
         raise InvalidFilterError(
-            f"The four filters do not fit: their reconstruction error is {error:.2g}, and rounding "
-            f"explains {allowed_error(bank):.1g}. Check the entries, and that the taps are "
-            "numbered or padded so that sum H_k dual_H_k* = I. Label analysis filters whose taps "
-            "run backwards dec_lo and dec_hi."
-        )
+            f"{error} Filters of different lengths need numbered taps or zeros, and analysis "
+            "filters whose taps run backwards need the labels dec_lo and dec_hi."
+        ) from None
     return bank
 
 

@@ -7,29 +7,18 @@ P, PREFILTER, UNLABELLED = "P", "prefilter", ""
 #: The analysis filters of PyWavelets and MATLAB: the duals with their taps reversed.
 REVERSED = {"dec_lo": DUAL_H, "dec_hi": DUAL_G}
 
-_DUALS = [
-    "dual_{}",
-    "dual{}",
-    "{}_dual",
-    "{}dual",
-    "{}_tilde",
-    "{}tilde",
-    "{}t",
-    "{}~",
-    "~{}",
-    "{}̃",
-]
+_DUALS = "dual_{} dual{} {}_dual {}dual {}_tilde {}tilde {}t {}~ ~{} {}\u0303"
 _SPELLINGS = {
-    P: ["p"],
-    H: ["h", "rec_lo", "lo_r", "lor"],
-    G: ["g", "rec_hi", "hi_r", "hir"],
-    DUAL_H: [form.format("h") for form in _DUALS],
-    DUAL_G: [form.format("g") for form in _DUALS],
-    "dec_lo": ["dec_lo", "lo_d", "lod"],
-    "dec_hi": ["dec_hi", "hi_d", "hid"],
-    PREFILTER: ["prefilter"],
+    P: "p",
+    H: "h rec_lo lo_r lor",
+    G: "g rec_hi hi_r hir",
+    DUAL_H: _DUALS.replace("{}", "h"),
+    DUAL_G: _DUALS.replace("{}", "g"),
+    "dec_lo": "dec_lo lo_d lod",
+    "dec_hi": "dec_hi hi_d hid",
+    PREFILTER: "prefilter",
 }
-NAMES = {name: label for label, names in _SPELLINGS.items() for name in names}
+NAMES = {name: label for label, names in _SPELLINGS.items() for name in names.split()}
 #: Papers also call the masks of φ and ψ C and D.
 TEXT_NAMES = NAMES | {"c": H, "d": G}
 VARIABLE_NAMES = NAMES | {"coefficients": P}

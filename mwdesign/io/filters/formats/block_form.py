@@ -11,7 +11,7 @@ import numpy as np
 
 from mwdesign.errors import FileFormatError
 from mwdesign.exact.grammar import CONSTANTS, FUNCTIONS
-from mwdesign.io.delimited import Row, Sheet, has_words
+from mwdesign.io.delimited import Row, Sheet, has_words, plain_value
 from mwdesign.io.filters.contents import Contents
 from mwdesign.io.filters.document import Document
 from mwdesign.io.filters.entries import check_entry_count, split_entries, table_entries
@@ -87,6 +87,10 @@ def _blocks(sheet: Sheet, notes: list[str]) -> list[_Block]:
                 )
     current = blocks[:]
     for row, following in zip_longest(rows[start:], rows[start + 1 :]):
+        # A long filter has one number a line, and none of them needs a closer look.
+        if len(current) == len(row.cells) == 1 and plain_value(row.cells[0]) is not None:
+            current[0].rows.append(row)
+            continue
         if labels := _labels(row):
             current, row = _begin(labels, row, blocks)
         # A heading cannot be a lost row if it ends a block, or if the block's size is checked.

@@ -1,1 +1,0 @@
-from mwdesign.api.files import WRITERS, load_filter  # noqa: F401

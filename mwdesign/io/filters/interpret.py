@@ -1,1 +1,0 @@
-from mwdesign.io.filters.interpretation import Mask  # noqa: F401
