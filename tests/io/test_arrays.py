@@ -102,7 +102,7 @@ def test_saved_files_have_each_program_s_own_layout(tmp_path):
         ({"P": np.array([1, np.nan])}, "NaN"),
         ({"P": np.zeros((0, 2, 2))}, "empty"),
         ({"P0": P[0], "P2": P[1]}, "P1 is missing"),
-        ({"P": np.ones(50_000)}, "limit"),
+        ({"H": np.ones(50_000)}, "limit"),
         ({"P": np.array([1.0, [2.0, 3.0]], dtype=object), "x": P}, "pickled|Cell arrays"),
         ({"P": np.zeros(MAX_BINARY_BYTES + 1, np.uint8)}, "limit"),
     ],

@@ -84,12 +84,14 @@ def test_columns_of_a_scalar_bank(read):
     assert read("\n".join(["k\th\tg", *rows])) == mw.FilterBank(db3.rec_lo, db3.rec_hi)
 
 
-@pytest.mark.parametrize("name", ["haar", "db2", "sym5"])
+@pytest.mark.parametrize("name", ["haar", "db2", "sym5", "bior2.2", "bior4.4", "rbio3.5"])
 @pytest.mark.parametrize("mode", ["periodization", "symmetric"])
 def test_to_pywt_is_pywavelets_own(name, mode):
     x = np.random.default_rng(0).normal(size=50)
     ours, theirs = (pywt.dwt(x, wavelet, mode) for wavelet in (mw.to_pywt(name), name))
     assert np.abs(np.subtract(ours, theirs)).max() < 1e-14
+    assert np.abs(pywt.idwt(*ours, mw.to_pywt(name), mode) - x).max() < 1e-11
+    assert mw.to_pywt(name).orthogonal == pywt.Wavelet(name).orthogonal
 
 
 def test_to_pywt_reconstructs_with_an_odd_number_of_taps():
@@ -104,6 +106,7 @@ def test_to_pywt_reconstructs_with_an_odd_number_of_taps():
     [
         ("ghm", "multiplicity 2"),
         (mw.FilterBank([1, 1], [1, -1]), "not orthogonal"),
+        (mw.FilterBank([1, 1], [1, -1], dual=([1, 0], [0, 1])), "does not fit its dual"),
         (mw.FilterBank([1j, 0], [0, 1]), "complex"),
     ],
 )

@@ -36,6 +36,13 @@ def test_mask_with_sum_two(shared):
     assert "rescaled" in bank.notes[0]
 
 
+def test_a_rounded_bank_is_restored(shared):
+    bank, ghm = mw.load(shared / "inputs" / "ghm-six-decimals.m"), mw.filter_bank("ghm")
+    assert np.abs([bank.h - ghm.h, bank.g - ghm.g]).max() < 1e-6
+    assert orthogonality_error(bank.h, bank.g) < 1e-14
+    assert "moved by" in bank.notes[0]
+
+
 def test_refused_files(shared):
     with pytest.raises(mw.FileFormatError, match="line 6"):
         mw.load(shared / "inputs" / "ragged.txt")

@@ -10,13 +10,15 @@ from hypothesis import strategies as st
 
 import mwdesign as mw
 from mwdesign.io.filters.extensions import MAX_TEXT_BYTES
-from mwdesign.io.signals.formats import Signal, read_signal, write_signal
 
 PIECES = [
     *"0129.,;\t\n\n  +-*/^()[]{}=:'\"#%√i",
     *("P0", "P1", "P_-1", "H0", "H1", "G0", "h", "P", "0.455719", "1e308", "sqrt(", "eye(", "..."),
     *("filter,tap,row,column,value\n", "P,0,1,1,", "k h\n", "sep=", '"p":', "nan", "time,x\n"),
+    *("dual_H", "dual G0", "dec_lo", "prefilter", "H = 1 1\n", "G = 1 -1\n"),
 ]
+CDF = mw.filter_bank("bior2.2")
+BANK = mw.FilterBank(CDF.exact_h, CDF.g, dual=(CDF.dual.h, CDF.dual.g), prefilter=[[2]])
 texts = st.lists(st.sampled_from(PIECES), max_size=25).map("".join)
 edits = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 3), st.binary(max_size=3)), max_size=3)
 
@@ -43,11 +45,6 @@ def check_filter(path):
         ).all()
 
 
-def check_signal(path):
-    with suppress(mw.MwdesignError):
-        assert np.isfinite(read_signal(path).channels).all()
-
-
 @pytest.mark.parametrize("extension", [".txt", ".m", ".json"])
 @settings(max_examples=200)
 @given(texts | st.text(max_size=20))
@@ -55,33 +52,23 @@ def test_any_text(folder, extension, text):
     path = folder / f"any{extension}"
     path.write_bytes(text.encode())
     check_filter(path)
-    check_signal(path)
 
 
 @pytest.mark.parametrize("extension", [".json", ".csv", ".txt", ".m", ".npy", ".npz", ".mat"])
 @settings(max_examples=60)
 @given(edits)
 def test_damaged_banks(folder, extension, changes):
-    mw.save("cl2", path := folder / f"bank{extension}")
+    mw.save(BANK, path := folder / f"bank{extension}")
     damage(path, changes)
     check_filter(path)
-
-
-@pytest.mark.parametrize("extension", [".csv", ".npy", ".wav", ".png"])
-@settings(max_examples=60)
-@given(edits)
-def test_damaged_signals(folder, extension, changes):
-    samples = np.arange(36.0).reshape((6, 6) if extension == ".png" else -1)
-    write_signal(path := folder / f"s{extension}", Signal((samples,), np.dtype("u1"), rate=8000))
-    damage(path, changes)
-    check_signal(path)
 
 
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
         ("empty.csv", "", "empty"),
-        ("filter.xlsx", "1", "extension '.xlsx'"),
+        ("filter.docx", "1", "extension '.docx'"),
+        ("filter.xlsx", "1", "not a workbook"),
         ("cut.json", '{"h": [1,\n', "line 2"),
         ("deep.json", "[" * 100_000, "nested too deeply"),
         ("twice.json", '{"h": [1], "H": [2]}', "twice"),

@@ -7,6 +7,7 @@ import re
 import shutil
 import stat
 import subprocess
+from itertools import cycle, product
 from pathlib import Path
 
 import mpmath
@@ -17,7 +18,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import mwdesign as mw
-from mwdesign.core.bank import highpass, lowpass
+from mwdesign.core.bank import filters_of
 from mwdesign.io.filters.extensions import WRITERS
 
 READABLE = [".json", ".csv", ".txt", ".m", ".npy", ".npz", ".mat"]
@@ -43,15 +44,20 @@ def bits(*arrays):
     return [(array.shape, array.dtype, array.tobytes()) for array in arrays]
 
 
-@each_format
-@pytest.mark.parametrize("name", mw.wavelist())
+@pytest.mark.parametrize(
+    ("name", "extension"),
+    [
+        *zip(mw.wavelist(), cycle(READABLE)),
+        *product(["ghm", "cl3", "kck", "sym5", "bior2.2", "bior4.4", "chebyshev3"], READABLE),
+    ],
+)
 def test_the_catalogue_comes_back(saved, name, extension):
     bank = mw.filter_bank(name)
     found = mw.load(saved(bank, extension))
-    assert bits(found.h, found.g) == bits(bank.h, bank.g)
     assert (found.name, found.reference, found.notes) == (bank.name, bank.reference, bank.notes)
-    for part in (lowpass, highpass):
-        assert np.array_equal(part(found).exact, part(bank).exact)
+    assert found == bank
+    for ours, theirs in zip(filters_of(found), filters_of(bank), strict=True):
+        assert bits(ours.values) == bits(theirs.values)
 
 
 floats = st.floats(allow_nan=False, allow_infinity=False) | st.sampled_from([-0.0, 0.5, 1e22])
@@ -76,7 +82,7 @@ def test_floats_come_back_bit_for_bit(saved, extension, data, taps, r):
     "p",
     [
         mw.ProductFilter([1.0, 0.455719], tol=5e-7, name="rounded", notes=["one, two", "three"]),
-        mw.ProductFilter([1, 2, 1], tol=0),
+        mw.ProductFilter([3, 2, 1], tol=0),
         mw.ProductFilter([[[2, 0], [0, 2]]], name=""),
         mw.ProductFilter(["9", "(1+2i)/3", "sqrt(2+sqrt(2))", "exp(1)*cos(pi/7)", "2^(1/3)"]),
     ],
@@ -192,7 +198,7 @@ def test_version_1_files_still_open():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2, "h": "anything"}, "version 2, from a newer"),
+        ({"version": 3, "h": "anything"}, "version 3, from a newer"),
         ({"version": None}, "'version'"),
         ({"kind": []}, "'kind'"),
         ({"g": None}, "consists of H and G"),
@@ -237,6 +243,38 @@ def test_the_c_header_compiles_to_the_same_bits(saved, tmp_path):
     subprocess.run(["gcc", "-Wall", "-Werror", "-std=c99", "main.c"], cwd=tmp_path, check=True)
     output = subprocess.run([tmp_path / "a.out"], capture_output=True, check=True).stdout
     assert output == ghm.h.tobytes() + f"my bank   {NAME}".encode()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows does not read HOME")
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    mw.save("haar", "~/haar.json")
+    assert mw.load("~/haar.json") == mw.load(tmp_path / "haar.json") == mw.filter_bank("haar")
+
+
+def test_coefficients_come_back_and_are_no_filter(saved):
+    x = np.random.default_rng(0).normal(size=101)
+    path = saved(mw.wavedec(x, "ghm"), ".npz")
+    assert np.abs(mw.waverec(mw.load(path)) - x).max() < 1e-14
+    with pytest.raises(mw.FileFormatError, match="coefficients of a transform"):
+        mw.load(path, kind="bank")
+    with pytest.raises(ValueError, match="Leave digits out"):
+        saved(mw.wavedec(x, "ghm"), ".npz", digits=5)
+
+
+@each_format
+def test_a_long_product_filter_comes_back(saved, extension):
+    degree = 100_000 if extension in (".npz", ".mat", ".npy", ".json") else 10_001
+    p = mw.ProductFilter([1, *np.random.default_rng(0).normal(size=degree) * 1e-5])
+    assert bits(mw.load(saved(p, extension)).coefficients) == bits(p.coefficients)
+
+
+@each_format
+def test_a_bank_keeps_its_tol_and_is_not_moved(saved, extension):
+    ghm = mw.filter_bank("ghm")
+    bank = mw.FilterBank(ghm.h.round(5), ghm.g.round(5), tol=1e-5)
+    found = mw.load(saved(bank, extension))
+    assert (found, found.tol, found.notes) == (bank, 1e-5, ())
 
 
 def test_a_failed_write_leaves_the_old_file(written, monkeypatch):

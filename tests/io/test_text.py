@@ -104,6 +104,18 @@ def test_encodings(read, encoding, newline):
     assert read(text.encode(encoding)) == P
 
 
+def test_a_code_page_is_noted(read):
+    text = '{"p": [2, 1], "name": "Müller"}'
+    p = read(text.encode("cp1252"), "filter.json")
+    assert p.name == "Müller"
+    assert "Windows-1252" in p.notes[0]
+    assert read(text.encode("utf-16"), "filter.json").notes == ()
+
+
+def test_the_index_that_pandas_writes_is_no_coefficient(read):
+    assert read(",p\n0,1\n1,0.5625\n2,0\n3,-0.0625\n", "p.csv") == DB2_PRODUCT
+
+
 def test_json_with_a_mark_a_comment_and_capitals(read):
     text = '// typed in\n{"P": [1, "9/16", 0, -0.0625], "name": "mine"}'
     p = read(codecs.BOM_UTF8 + text.encode(), "filter.json")

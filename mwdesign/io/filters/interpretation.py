@@ -10,7 +10,7 @@ from mwdesign.core.bank import FilterBank
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of, mirror_defect
 from mwdesign.errors import FileFormatError, InvalidFilterError
-from mwdesign.exact.arithmetic import EXACT, FLOAT, each, real_if_possible
+from mwdesign.exact.arithmetic import EXACT, FLOAT, Array, each, real_if_possible
 from mwdesign.exact.numbers import to_sympy
 from mwdesign.exact.surd import Surd
 from mwdesign.io.filters import tap_axis
@@ -60,6 +60,8 @@ def interpret(
         return _product_filter(contents, tol)
     if not contents.header.kind:
         _align(contents)
+    if not contents.header.kind and kind != "product":
+        _normalize(contents)
     return _product_of_factor(contents) if kind == "product" else _bank(contents)
 
 
@@ -116,7 +118,7 @@ def _label(contents: Contents, kind: str | None) -> None:
     is_product = kind == "product"
     if kind is None:
         score = tap_axis.product_score(taps)
-        is_product = score == 2 or tap_axis.lowpass_score(taps.values, taps.values) < 2
+        is_product = score == 2 or tap_axis.lowpass_score(taps.values) < 2
         if is_product and not score:
             raise FileFormatError(
                 "The numbers have no label, and they are neither a product filter (P_0 is not "
@@ -182,6 +184,28 @@ def _align(contents: Contents) -> None:
             contents.notes.append(f"{label} was padded with zero taps to the length of the bank.")
 
 
+def _normalize(contents: Contents) -> None:
+    """Undo factors of √2 and 2."""
+    values = {key: taps.values for key, taps in contents.filters.items() if key in BANK_LABELS}
+    for label, power in tap_axis.excess_powers(values).items():
+        if not power:
+            continue
+        taps, factor, own = contents.filters[label], Surd.of(2).sqrt() ** -power, label[-1]
+        scaled = taps.values * float(factor) if taps.exact is None else _times(taps.exact, factor)
+        tol = taps.tol and taps.tol * float(factor)
+        contents.filters[label] = as_coefficients(scaled, label, tol=tol)
+        contents.notes.append(
+            f"{label} was {max(factor, 1 / factor)} times too {'large' if power > 0 else 'small'}, "
+            f"and was rescaled so that sum {own}_k {'dual_' * (DUAL_H in values)}{own}_k* = I."
+        )
+
+
+def _times(exact: Array, factor: Surd) -> Array:
+    return np.asarray(
+        each(lambda x: x * (factor if isinstance(x, Surd) else to_sympy(factor)), exact)
+    )
+
+
 def check_tap_count(count: int) -> None:
     if count > tap_axis.MAX_TAPS:
         raise FileFormatError(
@@ -197,10 +221,6 @@ def _bank(contents: Contents) -> FilterBank | Mask:
         missing = " and ".join(label for label in BANK_LABELS if label not in labels)
         raise FileFormatError(f"The file lacks {missing}. Give all four filters, or H and dual_H.")
     filters = {label: _checked(contents, label) for label in contents.filters}
-    if not header.kind:
-        for label, power in _excess_powers(filters).items():
-            if power:
-                filters[label] = _rescaled(filters[label], label, power, labels, contents.notes)
     h, prefilter, notes = filters[H], filters.get(PREFILTER), tuple(contents.notes)
     prefilter = prefilter and Coefficients(prefilter.values)
     if G not in labels:
@@ -223,36 +243,3 @@ def _bank(contents: Contents) -> FilterBank | Mask:
             "filters whose taps run backwards need the labels dec_lo and dec_hi."
         ) from None
     return bank
-
-
-def _excess_powers(filters: dict[str, Coefficients]) -> dict[str, int]:
-    """By which power of √2 each filter is too large, where undoing that makes it fit its dual."""
-    values = {label: taps.values for label, taps in filters.items() if label in BANK_LABELS}
-    if DUAL_H not in values:
-        return {label: (tap_axis.excess_power(f, f) or 0) // 2 for label, f in values.items()}
-    low = tap_axis.excess_power(values[H], values[DUAL_H])
-    share = None if low is None else tap_axis.lowpass_power(values[H], values[DUAL_H], low)
-    if low is None or share is None:
-        return {}
-    powers = {H: share, DUAL_H: low - share}
-    if G in values and (high := tap_axis.excess_power(values[G], values[DUAL_G])) is not None:
-        # Nothing fixes the size of G by itself, so it follows H if it can.
-        share = share if high == low else high // 2
-        powers |= {G: share, DUAL_G: high - share}
-    return powers
-
-
-def _rescaled(
-    taps: Coefficients, label: str, power: int, labels: set[str], notes: list[str]
-) -> Coefficients:
-    factor, own = Surd.of(2).sqrt() ** -power, label.removeprefix("dual_")
-    other = f"dual_{own}" if DUAL_H in labels else own
-    notes.append(
-        f"{label} was {Surd.of(2).sqrt() ** abs(power)} times too "
-        f"{'large' if power > 0 else 'small'}, and was rescaled so that sum {own}_k {other}_k* = I."
-    )
-    tol = taps.tol and taps.tol * float(factor)
-    if taps.exact is None:
-        return Coefficients(taps.values * float(factor), tol=tol)
-    scaled = each(lambda x: x * (factor if isinstance(x, Surd) else to_sympy(factor)), taps.exact)
-    return as_coefficients(scaled, label, tol=tol)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -18,13 +19,13 @@ from mwdesign.core.rounding import COARSEST_ROUNDING, allowed_defect
 from mwdesign.errors import FileFormatError, InvalidFilterError
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.io.filters.contents import Contents, rearranged
-from mwdesign.io.filters.labels import DUAL_H, UNLABELLED, H, P
+from mwdesign.io.filters.labels import DUAL_H, UNLABELLED, G, H, P
 from mwdesign.numerics.polynomials import biorthogonality_error
 
 #: Taps of a bank. Far beyond any in use; it bounds the work of checking a table that is none.
 MAX_TAPS = 10_000
 #: Tables are √2^n times our normalization for these n.
-USUAL_POWERS = (0, 1, -1, 2, -2)
+_USUAL_POWERS = (0, 1, -1, 2, -2)
 
 
 def find_taps(contents: Contents, stated: int | None) -> None:
@@ -43,7 +44,7 @@ def find_taps(contents: Contents, stated: int | None) -> None:
         if axis is None and len(readings) > 1 and readings[0] != readings[2]:
             axis = _likelier_axis(readings, label, contents)
         elif axis is None and len(shape) == 3 and len(readings) == 1:
-            axis = min(readings)
+            (axis,) = readings
         contents.filters[label] = readings[axis if axis in readings else min(readings)]
 
 
@@ -72,10 +73,10 @@ def _likelier_axis(readings: dict[int, Coefficients], label: str, contents: Cont
     for axis, taps in readings.items():
         if label in (P, UNLABELLED):
             scores[axis] = product_score(taps)
-        if label in (H, UNLABELLED):
-            is_cube = dual is not None and dual.values.shape == taps.values.shape
-            other = np.moveaxis(dual.values, axis, 0) if dual and is_cube else taps.values
-            scores[axis] = max(scores[axis], lowpass_score(taps.values, other))
+        if dual is not None and dual.values.shape == taps.values.shape:
+            scores[axis] = _are_dual(taps.values, np.moveaxis(dual.values, axis, 0))
+        elif label in (H, UNLABELLED):
+            scores[axis] = max(scores[axis], lowpass_score(taps.values))
     if scores[0] == scores[2]:
         raise FileFormatError(
             f"An array of shape {taps.values.shape} can be (taps, r, r) or MATLAB's (r, r, taps), "
@@ -101,30 +102,35 @@ def product_score(taps: Coefficients) -> int:
     return 1 + bool(lowest >= -allowed_defect(COARSEST_ROUNDING, p.shape))
 
 
-def lowpass_score(h: Array, dual: Array) -> int:
-    """1 if the two are dual in a usual normalization, 2 if they are lowpass as well, and else 0."""
-    power = excess_power(h, dual)
-    return 0 if power is None else 1 + (lowpass_power(h, dual, power) is not None)
+def lowpass_score(h: Array) -> int:
+    """1 if H is orthogonal in a usual normalization, 2 if it is a lowpass as well, and else 0."""
+    power = excess_powers({H: h}).get(H)
+    return 0 if power is None else 1 + _is_lowpass(h, power)
 
 
-def excess_power(f: Array, dual: Array) -> int | None:
-    """The n for which Σ_k F_k F̃_{k+2j}* = √2^n δ_j I, if the usual normalizations can give it."""
-    if len(f) > MAX_TAPS or f.shape != dual.shape:
-        return None
-    powers = sorted({a + b for a in USUAL_POWERS for b in USUAL_POWERS})
-    trace = np.vdot(dual, f).real / f.shape[1]
-    power = min(powers, key=lambda n: abs(trace - 2 ** (n / 2)))
-    error = biorthogonality_error(f / 2 ** (power / 2), dual)
-    fits = error <= allowed_defect(COARSEST_ROUNDING, f.shape)
-    return power if fits and not (f is dual and power % 2) else None
+def excess_powers(filters: dict[str, Array]) -> dict[str, int]:
+    """By which usual power of √2 each filter is too large, for those that then fit their duals."""
+    if len(filters[H]) > MAX_TAPS:
+        return {}
+    if DUAL_H not in filters:
+        trials = ((label, f, n) for label, f in filters.items() for n in _USUAL_POWERS[::-1])
+        return {label: n for label, f, n in trials if _are_dual(f / 2.0**n, f)}
+    h, dual = filters[H], filters[DUAL_H]
+    # Nothing fixes the size of a biorthogonal G, so it follows its H.
+    for m, n in sorted(product(_USUAL_POWERS, repeat=2), key=lambda pair: np.hypot(*pair)):
+        if _are_dual(h / 2 ** ((m + n) / 2), dual) and _is_lowpass(h, m) and _is_lowpass(dual, n):
+            return {label: m if label in (H, G) else n for label in filters}
+    return {}
 
 
-def lowpass_power(h: Array, dual: Array, excess: int) -> int | None:
-    """The share of H in the `excess_power` that leaves both with the eigenvalue √2 at z = 1."""
+def _are_dual(f: Array, dual: Array) -> bool:
+    tolerance = allowed_defect(COARSEST_ROUNDING, f.shape)
+    # The trace of the first condition costs next to nothing.
+    is_near = f.shape == dual.shape and abs(np.vdot(dual, f) / f.shape[1] - 1) <= tolerance
+    return bool(is_near and biorthogonality_error(f, dual) <= tolerance)
 
-    def fits(f: Array, power: int) -> bool:
-        sizes = np.abs(np.linalg.eigvals(f.sum(axis=0))) / 2 ** ((power + 1) / 2)
-        return bool(np.abs(sizes - 1).min() <= allowed_defect(COARSEST_ROUNDING, f.shape))
 
-    shares = sorted(USUAL_POWERS, key=lambda n: abs(2 * n - excess))
-    return next((n for n in shares if fits(h, n) and fits(dual, excess - n)), None)
+def _is_lowpass(h: Array, power: int) -> bool:
+    """Whether H / √2^power has the eigenvalue √2 at z = 1, up to a phase."""
+    sizes = np.abs(np.linalg.eigvals(np.nan_to_num(h.sum(axis=0)))) / 2 ** ((power + 1) / 2)
+    return bool(np.abs(sizes - 1).min() <= allowed_defect(COARSEST_ROUNDING, h.shape))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mwdesign.errors import FileFormatError
-from mwdesign.exact.arithmetic import Array
+from mwdesign.exact.arithmetic import Array, each
 from mwdesign.io.delimited import complex_text
 from mwdesign.io.filters.contents import Contents
 from mwdesign.io.filters.document import Document
@@ -87,20 +87,13 @@ def _table(data: Any, key: str) -> Array:
         if real.shape != imag.shape:
             raise FileFormatError(f"The real and imaginary parts of {key} differ in shape.")
         return np.asarray(np.frompyfunc(complex_text, 2, 1)(real, imag))
-    shape: tuple[int, ...] = ()
-    level = [data]
-    while any(isinstance(item, list) for item in level):
-        if len(shape) == 3:
-            raise FileFormatError(f"{key} {_TOO_DEEP}")
-        if not all(isinstance(item, list) and len(item) == len(level[0]) for item in level):
-            raise FileFormatError(
-                f"The lists in {key} are ragged. Every tap must be a matrix of the same shape."
-            )
-        shape += (len(level[0]),)
-        check_entry_count(len(level) * shape[-1])
-        level = [part for item in level for part in item]
-    if not (shape and level):
+    table = np.array(data, dtype=object)
+    check_entry_count(table.size)
+    if table.ndim > 3:
+        raise FileFormatError(f"{key} {_TOO_DEEP}")
+    if not (table.ndim and table.size):
         raise FileFormatError(f"{key} holds no coefficients. It must be a list of taps.")
+    if any(isinstance(item, list) for item in table.flat):
+        raise FileFormatError(f"The lists in {key} are ragged. All taps must have the same shape.")
     # null, true and objects become text that the parser refuses at its place.
-    texts = ["{...}" if isinstance(item, dict) else str(item) for item in level]
-    return np.array(texts, dtype=object).reshape(shape)
+    return np.asarray(each(lambda item: "{...}" if isinstance(item, dict) else str(item), table))

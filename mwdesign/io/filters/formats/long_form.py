@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from itertools import islice, pairwise, product
+from itertools import islice, pairwise, zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -73,31 +74,33 @@ def column_roles(sheet: Sheet) -> tuple[int, list[str | None]] | None:
 
 
 def read_long_form(sheet: Sheet, contents: Contents, line: int, roles: list[str | None]) -> None:
-    check_entry_count(len(sheet.rows) - _MAX_TITLE_ROWS)
-    lines, columns = _columns(sheet, line, roles)
-    indices = [_indices(columns, key, lines) for key in ("tap", "row", "column")]
-    forms = [text.removeprefix("'") for text in columns.get("exact", [""] * len(lines))]
-    value_roles = [role for role in _VALUE_ROLES if role in columns]
-    cells = [
-        Row(n, [text]) for key in value_roles for n, text in zip(lines, columns[key], strict=True)
+    records = _records(sheet, line, roles)
+    values = [role for role in _VALUE_ROLES if role in roles]
+    rows = [
+        Row(n, [r[key] for key in values + ["imag"] * bool(r.get("imag"))])
+        for n, r in records.items()
     ]
-    parts = zip(lines, columns.get("imag", []), strict=False)
-    pointed = table_entries(
-        sheet, [*cells, *(Row(n, [text]) for n, text in parts if text)], contents.places
-    )
+    pointed = table_entries(sheet, rows, contents.places)
     filters: dict[str, dict[tuple[int, ...], tuple[str, str, int]]] = defaultdict(dict)
-    for role, (i, where) in product(value_roles, enumerate(zip(*indices, strict=True))):
-        text = pointed[columns[role][i]]
-        if "imag" in columns and columns["imag"][i]:
-            text = complex_text(text, pointed[columns["imag"][i]])
-            contents.places.setdefault(text, f"Line {lines[i]}")
-        found = filters[_label(columns, i, lines[i]) if role == "value" else role]
-        if where in found:
-            raise FileFormatError(
-                f"Line {lines[i]} repeats the position of line {found[where][2]}. Check the "
-                "columns filter, tap, row and column."
-            )
-        found[where] = text, forms[i], lines[i]
+    for line, record in records.items():
+        where = tuple(_index(record, key, line) for key in _COLUMNS[1:4])
+        label = TEXT_NAMES.get(record["filter"].lower()) if "filter" in record else UNLABELLED
+        for role in values:
+            text = pointed[record[role]]
+            if record.get("imag"):
+                text = complex_text(text, pointed[record["imag"]])
+                contents.places[text] = f"Line {line}"
+            if (key := label if role == "value" else role) is None:
+                raise FileFormatError(
+                    f"Line {line}: the filter must be P, H or G, dual_H, dual_G or prefilter, not "
+                    f"{record['filter'][:20]!r}."
+                )
+            if where in filters[key]:
+                raise FileFormatError(
+                    f"Line {line} repeats the position of line {filters[key][where][2]}. Check "
+                    "the columns filter, tap, row and column."
+                )
+            filters[key][where] = text, record.get("exact", "").removeprefix("'"), line
     for label, found in filters.items():
         taps, table = _matrices(label, found)
         for tap, matrix in zip(taps, table, strict=True):
@@ -106,10 +109,9 @@ def read_long_form(sheet: Sheet, contents: Contents, line: int, roles: list[str 
             contents.closed_forms[label] = table[..., 1]
 
 
-def _columns(
-    sheet: Sheet, line: int, roles: list[str | None]
-) -> tuple[list[int], dict[str, list[str]]]:
-    """The lines below the header, and their cells by role."""
+def _records(sheet: Sheet, line: int, roles: list[str | None]) -> dict[int, dict[Any, str]]:
+    """The cells by line and role."""
+    check_entry_count(len(sheet.rows) - _MAX_TITLE_ROWS)
     for role in filter(None, roles):
         if roles.count(role) > 1:
             raise FileFormatError(f"Line {line}: two columns both stand for the {role}. Keep one.")
@@ -118,46 +120,23 @@ def _columns(
             f"Line {line}: it is unclear whose imaginary parts these are. Use the columns filter, "
             "tap, real and imag."
         )
-    rows: dict[int, list[str]] = {}
+    records: dict[int, dict[Any, str]] = {}
     for row in sheet.rows:
-        # Units may stand below the names.
-        if (
-            row.line > line
-            and not row.is_comment
-            and (rows or re.search(r"\d", "".join(row.cells)))
-        ):
-            cells = sheet.columns(row)
-            if len(cells) > len(roles):
+        is_units = not (records or re.search(r"\d", "".join(row.cells)))
+        if row.line > line and not (row.is_comment or is_units):
+            if len(cells := sheet.columns(row)) > len(roles):
                 raise FileFormatError(
                     f"Line {row.line} has {len(cells)} cells, but the header has {len(roles)}. "
                     "If the numbers have decimal commas, separate the cells with semicolons."
                 )
-            rows[row.line] = cells + [""] * (len(roles) - len(cells))
-    return list(rows), {
-        key: [row[i] for row in rows.values()] for i, key in enumerate(roles) if key
-    }
+            records[row.line] = dict(zip_longest(roles, cells, fillvalue=""))
+    return records
 
 
-def _label(columns: dict[str, list[str]], i: int, line: int) -> str:
-    if "filter" not in columns:
-        return UNLABELLED
-    if (name := columns["filter"][i].lower()) not in TEXT_NAMES:
-        raise FileFormatError(
-            f"Line {line}: the filter must be P, H or G, dual_H, dual_G or prefilter, not "
-            f"{name[:20]!r}."
-        )
-    return TEXT_NAMES[name]
-
-
-def _indices(columns: dict[str, list[str]], key: str, lines: list[int]) -> list[int]:
-    indices = []
-    for line, text in zip(lines, columns.get(key, ["1"] * len(lines)), strict=True):
-        if not (whole := _WHOLE.fullmatch(text)):
-            raise FileFormatError(
-                f"Line {line}: the {key} must be a whole number, not {text[:20]!r}."
-            )
-        indices.append(int(whole[1]))
-    return indices
+def _index(record: dict[Any, str], key: str, line: int) -> int:
+    if not (whole := _WHOLE.fullmatch(text := record.get(key, "1"))):
+        raise FileFormatError(f"Line {line}: the {key} must be a whole number, not {text[:20]!r}.")
+    return int(whole[1])
 
 
 def _matrices(

@@ -12,7 +12,13 @@ from mwdesign.exact.arithmetic import Array
 from mwdesign.exact.grammar import normalize
 from mwdesign.io.filters.contents import Contents
 from mwdesign.io.filters.document import Document
-from mwdesign.io.filters.formats.matlab_expressions import CONTINUED, NAME, Workspace, line_count
+from mwdesign.io.filters.formats.matlab_expressions import (
+    CONTINUED,
+    NAME,
+    Workspace,
+    line_count,
+    outer_pieces,
+)
 from mwdesign.io.filters.header import header_from_comments
 from mwdesign.io.filters.labels import NAMES, TEXT_NAMES, UNLABELLED, H, P, label_and_tap
 
@@ -27,7 +33,6 @@ _STRING = r"""(?<![\w)\]}.'])'[^'\n]*'|"[^"\n]*\""""
 _NOISE = re.compile(
     rf"(?P<string>{_STRING})|(?P<continued>\.\.\..*\n?)|[%#].*|^```.*", re.MULTILINE
 )
-_PUNCTUATION = re.compile(r"[()\[\]{};,\n]")
 _ASSIGNMENT = re.compile(
     rf"(?P<name>{NAME}(?:-[0-9]+)?)\s*(?P<subscripts>[({{][^=]*[)}}])?\s*=(?P<value>.*)",
     re.DOTALL,
@@ -93,22 +98,18 @@ def _without_comments(text: str) -> str:
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
     """Each statement with the line on which it begins."""
-    line, start, depth = 1, 0, 0
-    text += "\n"
-    for mark in _PUNCTUATION.finditer(text):
-        depth += (mark[0] in "([{") - (mark[0] in ")]}")
-        if depth > 0 or mark[0] not in ";,\n":
-            continue
-        statement = text[start : mark.start()]
-        if mark[0] == "\n" and statement.rstrip(" \t").endswith(("=", "*")):
+    line, begin = 1, 0
+    for _, end in outer_pieces(text + "\n", ";,\n"):
+        statement = text[begin:end]
+        if end > len(text) and statement.strip():
+            raise FileFormatError(
+                f"Line {line}: the statement does not end. Look for a bracket that is not closed."
+            )
+        if text[end : end + 1] in "\n" and statement.rstrip(" \t").endswith(("=", "*")):
             continue
         if statement.strip():
             yield line, statement.strip()
-        line, start, depth = line + line_count(text[start : mark.end()]), mark.end(), 0
-    if text[start:].strip():
-        raise FileFormatError(
-            f"Line {line}: the statement does not end. Look for a bracket that is not closed."
-        )
+        line, begin = line + line_count(text[begin : end + 1]), end + 1
 
 
 def _filters(names: list[str], variables: dict[str, Array]) -> dict[tuple[str, int | None], str]:

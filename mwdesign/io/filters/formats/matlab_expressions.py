@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial, reduce
 
 import numpy as np
 
@@ -39,9 +39,12 @@ _MAX_CHARACTERS = 50_000_000
 _STEP_COST = 20
 _INNERMOST = re.compile(r"\[[^\[\]{}]*\]|\{[^\[\]{}]*\}")
 _ROW = re.compile(r"[^;\n]+")
-_ELEMENT_PUNCTUATION = re.compile(r"[(),]")
+_PUNCTUATION = re.compile(r"[()\[\]{};,\n]")
 _FILLS = {"zeros": "0", "ones": "1", "eye": "0"}
 _BUILT_IN = (*_FILLS, "cat", "diag")
+_EMPTY = np.empty((0, 0, 0), dtype=object)
+_MISMATCH = "the sizes of the matrices do not agree"
+_OUTSIDE = "a subscript lies outside the matrix"
 
 
 def line_count(text: str) -> int:
@@ -58,14 +61,16 @@ class Workspace:
         self._produced = self._characters = 0
 
     def assign(self, name: str, subscripts: str | None, text: str) -> None:
-        value = self.evaluate(text)
+        value, old = self.evaluate(text), self.variables.get(name, _EMPTY)
         if subscripts is not None:
-            old, cell = self.variables.get(name, _EMPTY), subscripts[0] == "{"
-            indices = self.indices(subscripts[1:-1].split(","), cell=cell)
-            if cell or "," in subscripts or old.size == old.shape[1]:
-                value = self._placed(old, indices, value)
-            else:
-                value = self._placed_by_count(old, indices, value)
+            cell = subscripts[0] == "{"
+            # A single subscript counts down the columns. Only a row or a column can grow so.
+            by_count = not (cell or "," in subscripts or old.size == old.shape[1])
+            base = old.reshape(1, -1, 1, order="F") if by_count else old
+            value = self._placed(base, self.slices(subscripts[1:-1], cell=cell), value)
+            if by_count and value.size > old.size > len(old):
+                raise ExpressionError(_OUTSIDE)
+            value = value.reshape(-1, *old.shape[1:], order="F") if by_count else value
         self.variables[name] = value
 
     def evaluate(self, text: str) -> Array:
@@ -94,7 +99,7 @@ class Workspace:
             return text
 
         if len({operand.shape for operand in operands if operand.size != 1}) > 1:
-            raise ExpressionError("the sizes of the matrices do not agree")
+            raise ExpressionError(_MISMATCH)
         return np.asarray(np.frompyfunc(counted, len(operands), 1)(*operands))
 
     def joined(self, parts: list[Array], axis: int) -> Array:
@@ -103,41 +108,30 @@ class Workspace:
         try:
             return np.concatenate(parts, axis) if parts else _EMPTY
         except ValueError:
-            raise ExpressionError("the sizes of the matrices do not agree") from None
+            raise ExpressionError(_MISMATCH) from None
 
-    def filled(self, shape: tuple[int, ...], text: str) -> Array:
+    def filled(self, shape: list[int], text: str) -> Array:
         self.reserve(math.prod(shape))
         return np.full(shape, text, dtype=object)
 
-    def indices(self, subscripts: list[str], *, cell: bool = False) -> list[int | None]:
-        """Rows, columns and pages from 0, with None for a colon."""
-        if len(subscripts) > (1 if cell else 3):
+    def slices(self, text: str, *, cell: bool = False) -> tuple[slice, ...]:
+        """The rows, columns and pages that subscripts select."""
+        if len(parts := text.split(",")) > (1 if cell else 3):
             raise ExpressionError("there are too many subscripts")
-        found = [None if s.strip() == ":" else _count(self.evaluate(s)) - 1 for s in subscripts]
-        if len(found) == 1:
-            return [None, None, *found] if cell else [0, *found, 0]
-        return [*found, 0][:3]
+        if len(parts) == 1:
+            parts = [":", ":", text] if cell else ["1", text]
+        stops = [None if s.strip() == ":" else _count(self.evaluate(s)) for s in [*parts, "1"][:3]]
+        return tuple(slice(stop and stop - 1, stop) for stop in stops)
 
-    def _placed(self, old: Array, indices: list[int | None], value: Array) -> Array:
+    def _placed(self, old: Array, where: tuple[slice, ...], value: Array) -> Array:
         """`old` with `value` put in, and grown with zeros as far as that needs."""
-        shape = tuple(
-            (size or new) if index is None else max(size, index + 1)
-            for index, size, new in zip(indices, old.shape, value.shape, strict=True)
-        )
-        grown = self.filled(shape, "0")
-        grown[: old.shape[0], : old.shape[1], : old.shape[2]] = old
-        target = grown[_slices(indices)]
-        if value.size != 1 and value.squeeze().shape != target.squeeze().shape:
-            raise ExpressionError("the sizes of the matrices do not agree")
-        target[...] = value if value.size == 1 else value.reshape(target.shape)
+        sizes = zip(where, old.shape, value.shape, strict=True)
+        grown = self.filled([max(n, s.stop) if s.stop else n or new for s, n, new in sizes], "0")
+        grown[tuple(map(slice, old.shape))] = old
+        if value.size != 1 and value.squeeze().shape != grown[where].squeeze().shape:
+            raise ExpressionError(_MISMATCH)
+        grown[where] = value if value.size == 1 else value.reshape(grown[where].shape)
         return grown
-
-    def _placed_by_count(self, old: Array, indices: list[int | None], value: Array) -> Array:
-        """The same for a single subscript, which counts down the columns. A column can grow."""
-        flat = self._placed(old.reshape(1, -1, 1, order="F"), indices, value)
-        if flat.size > old.size > len(old):
-            raise ExpressionError("a subscript lies outside the matrix")
-        return flat.reshape(-1, *old.shape[1:], order="F")
 
     def _literal(self, text: str, first_line: int) -> str:
         """Evaluate brackets, and return a name for the result that no script can contain."""
@@ -215,16 +209,13 @@ class _Expression(Grammar):
         must_be_scalar = {"/": operands[1:], "^": operands}.get(operation, ())
         if any(operand.size > 1 for operand in must_be_scalar):
             raise ExpressionError(f"{operation} is not read for matrices; use .{operation}")
-        return self.workspace.entrywise(lambda *texts: _written(operation, *texts), *operands)
+        return self.workspace.entrywise(partial(_written, operation), *operands)
 
     def _matrix_product(self, left: Array, right: Array) -> Array:
         if left.shape[1] != len(right) or (left.shape[2], right.shape[2]) != (1, 1):
-            raise ExpressionError("the sizes of the matrices do not agree")
-        total = None
-        for k in range(len(right)):
-            term = self.apply(".*", *np.broadcast_arrays(left[:, k : k + 1], right[k : k + 1]))
-            total = term if total is None else self.apply("+", total, term)
-        return np.asarray(total)
+            raise ExpressionError(_MISMATCH)
+        pairs = (np.broadcast_arrays(left[:, [k]], right[[k]]) for k in range(len(right)))
+        return reduce(partial(self.apply, "+"), (self.apply(".*", *pair) for pair in pairs))
 
     def _subscripted(self, value: Array) -> Array:
         subscripts = ""
@@ -234,36 +225,28 @@ class _Expression(Grammar):
             subscripts += self.pending.pop() + " "
         if "," not in subscripts:
             value = value.reshape(1, -1, 1, order="F")
-        part = value[_slices(self.workspace.indices(subscripts.split(",")))]
-        if not part.size:
-            raise ExpressionError("a subscript lies outside the matrix")
+        if not (part := value[self.workspace.slices(subscripts)]).size:
+            raise ExpressionError(_OUTSIDE)
         return part
 
     def _built_in(self, name: str, arguments: list[Array]) -> Array:
         if name == "cat" and (axis := _count(arguments[0])) <= 3:
             return self.workspace.joined(arguments[1:], axis - 1)
         if name == "diag" and len(arguments) == 1 and max(arguments[0].shape) == arguments[0].size:
-            matrix = self.workspace.filled((arguments[0].size, arguments[0].size, 1), "0")
+            matrix = self.workspace.filled([arguments[0].size] * 2 + [1], "0")
             np.fill_diagonal(matrix[:, :, 0], arguments[0].ravel())
             return matrix
         if name not in _FILLS or len(arguments) > 3:
             raise ExpressionError(f"this use of {name} is not read")
         sizes = [_count(argument) for argument in arguments] * (2 if len(arguments) == 1 else 1)
-        matrix = self.workspace.filled((*sizes, 1)[:3], _FILLS[name])
+        matrix = self.workspace.filled([*sizes, 1][:3], _FILLS[name])
         if name == "eye":
             np.fill_diagonal(matrix[:, :, 0], "1")
         return matrix
 
 
-_EMPTY = np.empty((0, 0, 0), dtype=object)
-
-
 def _scalar(text: str) -> Array:
     return np.full((1, 1, 1), text, dtype=object)
-
-
-def _slices(indices: list[int | None]) -> tuple[Any, ...]:
-    return tuple(slice(None) if index is None else slice(index, index + 1) for index in indices)
 
 
 def _count(value: Array) -> int:
@@ -287,12 +270,17 @@ def _written(operation: str, *texts: str) -> str:
 
 def _elements(row: str) -> list[str]:
     """Cut a row at its commas and spaces, but not inside round brackets."""
-    pieces, start, depth = [], 0, 0
-    for mark in _ELEMENT_PUNCTUATION.finditer(row):
-        depth += (mark[0] == "(") - (mark[0] == ")")
-        if mark[0] == "," and depth == 0:
-            pieces.append(row[start : mark.start()])
-            start = mark.end()
     # MATLAB gives the width of a gap no meaning.
-    pieces = [" ".join(piece.split()) for piece in [*pieces, row[start:]]]
+    pieces = (" ".join(row[start:end].split()) for start, end in outer_pieces(row, ","))
     return [element for piece in pieces for element in split_entries(piece)]
+
+
+def outer_pieces(text: str, separators: str) -> Iterator[tuple[int, int]]:
+    """Where the pieces between those separators start and end that stand outside all brackets."""
+    start = depth = 0
+    for mark in _PUNCTUATION.finditer(text):
+        depth = max(depth + (mark[0] in "([{") - (mark[0] in ")]}"), 0)
+        if mark[0] in separators and not depth:
+            yield start, mark.start()
+            start = mark.end()
+    yield start, len(text)
