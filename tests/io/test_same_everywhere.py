@@ -57,7 +57,7 @@ def write_table(path, spell=repr, **filters):
         ("cl2", "{:.4f}", 2**-0.5),
         ("sa4", "{:.7g}", 2**0.5),
         ("db4", "{:.4g}", 2**-0.5),
-        ("legendre3", "{:.8f}", 1),
+        ("legendre3", "{:.7f}", 1),
     ],
 )
 def test_a_rounded_bank(tmp_path, name, form, scale, labels):
@@ -78,6 +78,14 @@ def test_a_rounded_bank(tmp_path, name, form, scale, labels):
         assert report["coding_gain"] == pytest.approx(truth.coding_gain, abs=1e-3)
 
 
+def test_a_lone_h_of_ten_digits_gets_its_last_ones_back(tmp_path):
+    true = mw.filter_bank("ghm")
+    for extension in EXTENSIONS:
+        bank = mw.load(write_table(tmp_path / f"t{extension}", "{:.10f}".format, H=true.h))
+        assert np.abs(bank.h - true.h).max() < 1e-13
+        assert np.abs(bank.g - mw.complete(true.h.round(10)).g).max() < 1e-9
+
+
 def test_further_zeros_do_not_hide_the_rounding(tmp_path):
     ghm = mw.filter_bank("ghm")
     path = write_table(tmp_path / "long.txt", "{:.15f}".format, H=ghm.h.round(5), G=ghm.g.round(5))
@@ -91,7 +99,7 @@ def test_both_sides_of_a_product_filter(tmp_path, name, extension):
     both = np.concatenate([p[:0:-1].swapaxes(1, 2), p])
     found = mw.load(write_table(tmp_path / f"p{extension}", P=both))
     assert np.abs(found.coefficients - p).max() < 1e-15
-    assert "P_-m" in found.notes[-1]
+    assert "two-sided" in found.notes[-1]
 
 
 def test_both_sides_of_a_long_product_filter(tmp_path):
