@@ -12,7 +12,7 @@ from quantecon import solve_discrete_riccati
 from scipy.linalg import solve_discrete_are
 
 import mwdesign as mw
-from mwdesign.spectral.iterations import block_form
+from mwdesign.spectral.paper.doubling import block_form
 
 
 def by_riccati(solver, p):

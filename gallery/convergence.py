@@ -14,7 +14,7 @@ from scipy.linalg import eigvals
 
 import mwdesign as mw
 from mwdesign.plotting.style import COLOURS
-from mwdesign.spectral.iterations import block_form
+from mwdesign.spectral.paper.doubling import block_form
 
 folder = Path(sys.argv[1] if sys.argv[1:] else Path(__file__).parent)
 examples = {f"example {n}": mw.product_filter(f"example{n}").coefficients for n in range(1, 8)}

@@ -10,13 +10,19 @@ import numpy as np
 from mwdesign.core.product import ProductFilter, coefficients_of
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Arithmetic, Array
-from mwdesign.numerics.polynomials import padded, two_sided
+from mwdesign.numerics.polynomials import padded
+from mwdesign.spectral.grid import Grid
+from mwdesign.spectral.result import Step
 
-#: The largest r * m. Doubling then needs about a gigabyte and a few minutes.
-MAX_SIZE = 3000
+#: The largest r * m for the dense methods, which then need two gigabytes and some minutes.
+MAX_SIZE = 4096
+#: The most entries of a larger P, for which only the FFT will do.
+_MAX_ENTRIES = 2_000_000
 #: How far an entry of float data is taken to be off, relative to its channels: the rounding of
 #: the entry itself and of the sum of products that it usually comes from.
-ROUNDING = 2 * EPS
+_ROUNDING = 2 * EPS
+#: Floats from a long computation may be off by this many times as much.
+COMPUTED = 4096
 
 
 @dataclass(frozen=True)
@@ -30,13 +36,12 @@ class Problem:
     @classmethod
     def of(cls, source: ProductFilter) -> Problem:
         """Scale a product filter, after refusing one that is too large or zero."""
-        size = source.multiplicity * max(source.degree, 1)
-        if size > MAX_SIZE:
+        values, size = source.coefficients, source.multiplicity * max(source.degree, 1)
+        if size > MAX_SIZE and values.size > _MAX_ENTRIES:
             raise InvalidFilterError(
-                f"P is too large to factor: multiplicity times degree is {size}, and the limit "
-                f"is {MAX_SIZE}."
+                f"P is too large to factor: it has {values.size} entries, and the limit is "
+                f"{_MAX_ENTRIES}."
             )
-        values = source.coefficients
         if not values.any():
             raise InvalidFilterError("P is zero everywhere, so there is nothing to factor.")
         power = values[0].diagonal().real
@@ -54,6 +59,11 @@ class Problem:
         return cls(source, scales, values[:taps] / scales[:, None] / scales)
 
     @property
+    def size(self) -> int:
+        """Multiplicity times degree."""
+        return int(self.p.shape[1]) * (len(self.p) - 1)
+
+    @property
     def is_exact(self) -> bool:
         """Whether the data are to be taken literally."""
         return coefficients_of(self.source).is_exact and not self.source.tol
@@ -64,23 +74,28 @@ class Problem:
         inverse = arithmetic.array(1 / self.scales)
         return given * inverse[:, None] * inverse
 
-    def noise(self, slack: float = 1.0) -> Array:
-        """A bound on the error of each scaled entry: `tol`, or `slack` times the rounding."""
+    def rounding(self, multiple: float = 1.0) -> Array:
+        """The rounding of each scaled entry: `tol`, or a multiple of that of floats."""
         stated = (self.source.tol or 0.0) / self.scales[:, None] / self.scales
-        return np.maximum(stated, slack * ROUNDING)
+        return np.maximum(stated, multiple * _ROUNDING)
 
     def unscale(self, h: Array, arithmetic: Arithmetic = FLOAT) -> Array:
         """The factor of the original P, with as many taps as P has coefficients."""
         full_size = h * arithmetic.array(self.scales)[:, None]
         return padded(full_size, 0, self.source.degree + 1 - len(h), arithmetic)
 
-    def defects(self, factors: Sequence[Array]) -> Array:
-        """For each float factor of the scaled P, the largest |H H* - P| of each entry."""
-        m = len(self.p) - 1
-        spectra = np.fft.fft(np.stack(factors), 2 * m + 1, axis=1)
-        products = np.fft.ifft(spectra @ spectra.conj().swapaxes(-1, -2), axis=1)
-        return np.abs(np.roll(products, m, axis=1) - two_sided(self.p)[::-1]).max(axis=1)
+    def steps(self, factors: Sequence[Array]) -> list[Step]:
+        """The residual and H_0 of each float factor of the scaled P, as they are for the original."""
+        residuals = (defects(self.p, factors) * self.scales[:, None] * self.scales).max(axis=(1, 2))
+        heads = np.array([h[0] for h in factors]) * self.scales[:, None]
+        heads.flags.writeable = False
+        return list(map(Step, residuals.tolist(), heads))
 
-    def residuals(self, factors: Sequence[Array]) -> Array:
-        """For each float factor of the scaled P, the largest entry of H H* - P before scaling."""
-        return (self.defects(factors) * self.scales[:, None] * self.scales).max(axis=(1, 2))
+
+def defects(p: Array, factors: Sequence[Array]) -> Array:
+    """For each float factor, the largest |H H* - P| of each entry."""
+    grid = Grid.of(p, 2)
+    values = grid.values(np.stack(factors, axis=1))
+    products = (np.multiply if p.shape[1] == 1 else np.matmul)(values, FLOAT.adjoint(values))
+    worst = np.abs(grid.taps(products)[: len(p)] - FLOAT.adjoint(p)[:, None]).max(axis=0)
+    return np.maximum(worst, worst.swapaxes(1, 2))

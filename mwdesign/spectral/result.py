@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import cmath
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,6 +17,12 @@ class UnitZero(NamedTuple):
 
     point: complex
     multiplicity: int
+
+
+def unit_zeros(points: Iterable[Any], multiplicities: Iterable[int]) -> tuple[UnitZero, ...]:
+    """Those of the points that have a multiplicity, by rising angle."""
+    found = (UnitZero(complex(z), int(k)) for z, k in zip(points, multiplicities, strict=True) if k)
+    return tuple(sorted(found, key=lambda zero: cmath.phase(zero.point)))
 
 
 class Step(NamedTuple):
@@ -36,6 +43,10 @@ class Solution:
     iterates: Sequence[Array] = ()
     #: Whether the data were replaced by a nearby P that is valid, or has `zeros`.
     moved: bool = False
+    #: The longest Jordan chain of H at a zero on the circle.
+    longest_chain: int = 0
+    #: Whether the data also allow zeros just off the circle in place of `zeros`.
+    is_ambiguous: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)

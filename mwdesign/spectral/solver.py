@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from mwdesign.core.coefficients import as_coefficients
+from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.core.rounding import COARSEST_ROUNDING, FLOAT_NOISE
 from mwdesign.errors import (
     ConvergenceError,
     InvalidArgumentError,
+    InvalidFilterError,
     NoClosedFormError,
     warn_accuracy,
     whole_number,
 )
 from mwdesign.exact.arithmetic import FLOAT, Array, Precise, each, precision
-from mwdesign.spectral.closed_form import closed_form
-from mwdesign.spectral.iterations import METHODS, run
-from mwdesign.spectral.precise import solve_precise
-from mwdesign.spectral.problem import Problem
-from mwdesign.spectral.result import Factorization, Solution, Step
+from mwdesign.spectral.closed_forms.precise import solve_precise
+from mwdesign.spectral.closed_forms.proof import closed_form
+from mwdesign.spectral.paper.iterations import METHODS, run
+from mwdesign.spectral.problem import MAX_SIZE, Problem
+from mwdesign.spectral.progress import watched
+from mwdesign.spectral.result import Factorization, Solution
 from mwdesign.spectral.rounded import solve_rounded
 
 MAX_DIGITS = 2000
@@ -31,10 +33,6 @@ MAX_ITERATIONS = 10_000_000
 _WARNING_LEVEL = 1e-8
 #: Enough digits that rounding them gives the nearest float64.
 _FLOAT_DIGITS = 20
-#: Data moved by less than this, relative to P, were moved within their own rounding.
-_WORTH_A_NOTE = 1e-13
-#: A direct solver that is off by this much, relative to H, has found some other solution.
-_UNUSABLE = 0.25
 
 
 def factorize(
@@ -47,36 +45,31 @@ def factorize(
 ) -> Factorization:
     """The minimum-phase factor of P. The public `factorize` documents the arguments."""
     _check_options(p, method, exact, digits, max_iter)
-    problem = Problem.of(p)
-    if exact:
-        h, solution = closed_form(problem)
-        result = replace(_report(problem, solution, h), residual=0.0)
-    elif problem.is_exact or digits is not None:
-        wanted = max(int(digits or 0) + 3, _FLOAT_DIGITS)
-        solution = solve_precise(problem, wanted)
-        with precision(wanted) as fine:
-            h = problem.unscale(solution.h, fine)
-            result = _report(problem, solution, fine.to_float(h))
-            if digits is not None:
-                result = replace(result, _decimals=_decimals(h, int(digits)))
-            solution = replace(solution, h=fine.to_float(solution.h))
-    else:
-        solution = solve_rounded(problem)
-        result = _report(problem, solution, problem.unscale(solution.h))
-    cut_short = max_iter is not None and max_iter < result.iterations
-    if method != "auto" and len(problem.p) > 1:
-        result = _iterate(problem, solution, method, max_iter)
-    elif cut_short:
-        result = _first_steps(problem, solution, max_iter)
+    problem, cut_short = Problem.of(p), False
+    with watched():
+        if exact:
+            h, solution = closed_form(problem)
+            result = replace(_report(problem, solution, h), residual=0.0)
+        elif method != "auto" and len(problem.p) > 1:
+            result = _iterate(problem, method, max_iter)
+        else:
+            problem, solution, decimals = _solve(problem, digits)
+            if cut_short := max_iter is not None and max_iter < len(solution.iterates):
+                *_, h = iterates = solution.iterates[:max_iter]
+                error = solution.error + FLOAT.norm(h - solution.h)
+                solution = Solution(h, error, solution.zeros, iterates)
+            result = replace(_report(problem, solution), _decimals=decimals)
     result = replace(result, method=method)
-    _warn_if_inaccurate(problem, result, cut_short)
+    if result.error_estimate > _WARNING_LEVEL * FLOAT.norm(result.h):
+        _warn(problem, result, cut_short)
     return result
 
 
 def precise_factor(p: ProductFilter, arithmetic: Precise) -> Array:
     """The factor of an exact P, right to the precision of the arithmetic."""
     problem = Problem.of(p)
-    solution = solve_precise(problem, math.ceil(arithmetic.bits * math.log10(2)))
+    with watched():
+        solution = solve_precise(problem, math.ceil(arithmetic.bits * math.log10(2)))
     return arithmetic.array(problem.unscale(solution.h, arithmetic))
 
 
@@ -95,91 +88,130 @@ def _check_options(
     if exact and digits is not None:
         raise InvalidArgumentError("Ask for a closed form (exact) or for digits, not for both.")
     option = "exact" if exact else "digits"
+    refusal = NoClosedFormError if exact else InvalidArgumentError
     if method != "auto" or max_iter is not None:
         raise InvalidArgumentError(
             f"{option} needs the method 'auto' and no max_iter: the other methods work in float64."
         )
     if not coefficients_of(p).is_exact:
-        raise (NoClosedFormError if exact else InvalidArgumentError)(
+        raise refusal(
             f"{option} needs exact coefficients, but P holds floats, which are rounded data. "
             "Write them as integers, fractions or strings such as '(1+sqrt(7))/8'; then exact=True "
             "and digits=N both work."
         )
+    if p.tol:
+        raise refusal(
+            f"{option} and tol do not go together: tol = {p.tol:.3g} says that P is rounded, and "
+            f"{option} takes every digit of it literally. Leave out {option} for the factor of the "
+            "rounded data, or set tol=0 for that of the numbers as they are written."
+        )
 
 
-def _report(problem: Problem, solution: Solution, h: Array) -> Factorization:
-    """The result for a factor `h` of the original P."""
-    factor = as_coefficients(h, "H", square=False)
-    scaled = factor.values[: len(problem.p)] / problem.scales[:, None]
-    *residuals, residual = map(float, problem.residuals([*solution.iterates, scaled]))
-    history = tuple(
-        _step(problem, value, iterate)
-        for value, iterate in zip(residuals, solution.iterates, strict=True)
-    )
-    distance = residual if solution.moved else 0.0
-    notes = problem.source.notes
-    if distance > _WORTH_A_NOTE * problem.scales.max() ** 2:
-        notes += (f"The data were moved by {distance:.1e}, to the nearest valid P.",)
-    if (rank := h.shape[2]) < h.shape[1]:
-        within = "" if problem.is_exact else " within its rounding"
-        notes += (f"P has rank {rank} of {h.shape[1]}{within}, so H has only that many columns.",)
-    error = solution.error * float(problem.scales.max())
-    return Factorization(factor, residual, error, solution.zeros, history, "auto", distance, notes)
+def _solve(problem: Problem, digits: int | None = None) -> tuple[Problem, Solution, Any]:
+    """The default method: the problem as it was read, its float factor, and any decimal text."""
+    if not problem.is_exact:
+        return *_solve_floats(problem), None
+    wanted = max(int(digits or 0) + 3, _FLOAT_DIGITS)
+    solution, decimals = solve_precise(problem, wanted), None
 
-
-def _step(problem: Problem, residual: float, h: Array) -> Step:
-    h0 = h[0] * problem.scales[:, None]
-    h0.flags.writeable = False
-    return Step(residual, h0)
-
-
-def _decimals(h: Array, digits: int) -> tuple[Array, Array, int]:
     def text(x: Any) -> str:
-        return "0" if x.is_zero() else str(x.mid().str(digits + 3, radius=False))
+        return "0" if x.is_zero() else str(x.mid().str(int(digits or 0) + 3, radius=False))
 
-    return each(lambda x: text(x.real), h), each(lambda x: text(x.imag), h), digits
-
-
-def _first_steps(problem: Problem, solution: Solution, steps: int | None) -> Factorization:
-    iterates = solution.iterates[:steps]
-    h = iterates[-1]
-    error = solution.error + FLOAT.norm(h - solution.h)
-    stopped = replace(solution, error=error, iterates=iterates, moved=False)
-    return _report(problem, stopped, problem.unscale(h))
+    with precision(wanted) as fine:
+        if digits is not None:
+            h = problem.unscale(solution.h, fine)
+            decimals = each(text, fine.real(h)), each(text, fine.imag(h)), int(digits)
+        return problem, replace(solution, h=fine.to_float(solution.h)), decimals
 
 
-def _iterate(
-    problem: Problem, reference: Solution, method: str, max_iter: int | None
-) -> Factorization:
-    """Run one of the paper's methods on P as it is.
+def _solve_floats(problem: Problem) -> tuple[Problem, Solution]:
+    """Take floats as they are, unless they look like a rounded table of a more singular P.
+
+    Short decimals may be exact, and then a value of P may lie within their last place by chance.
+    That its derivatives do too, as at a multiple zero, is no chance.
+    """
+    table = _as_table(problem)
+    try:
+        solution = solve_rounded(problem)
+    except InvalidFilterError:
+        with suppress(InvalidFilterError):
+            if table:
+                return table, solve_rounded(table)
+        raise
+    if table:
+        other = solve_rounded(table)
+        counts = [sum(zero.multiplicity for zero in s.zeros) for s in (solution, other)]
+        is_likelier = counts[1] > counts[0] and other.longest_chain > 1
+        if is_likelier and other.error < FLOAT.norm(other.h - solution.h):
+            return table, other
+    return problem, solution
+
+
+def _as_table(problem: Problem) -> Problem | None:
+    """The problem with the rounding that its digits show, if none is stated."""
+    source = problem.source
+    given = coefficients_of(source)
+    if source.tol is not None or given.is_exact or len(problem.p) == 1 or problem.size > MAX_SIZE:
+        return None
+    if not 0 < given.rounding < COARSEST_ROUNDING * FLOAT.norm(given.values):
+        return None
+    # A long P_0 among short numbers, as in [2.000001, 1], is meant as it is written.
+    if not 0 < Coefficients(given.values[1:]).rounding <= given.rounding:
+        return None
+    note = f"The coefficients look rounded, and were taken to be off by up to {given.rounding:.1g}."
+    return Problem.of(ProductFilter(given, tol=given.rounding, notes=(*source.notes, note)))
+
+
+def _iterate(problem: Problem, method: str, max_iter: int | None) -> Factorization:
+    """Run one of the paper's methods on P as it is, until it stops by its own rule.
 
     Near a zero on the circle nothing within such a run shows how wrong it is, so the default
-    method's factor serves as the yardstick.
+    method's factor, if there is one, gives the estimate.
     """
-    if reference.h.shape != problem.p.shape:
+    if problem.size > MAX_SIZE:
+        raise InvalidFilterError(
+            f"P is too large for the method {method!r}: multiplicity times degree is "
+            f"{problem.size}, and the limit is {MAX_SIZE}. Use the method 'auto'."
+        )
+    reference = None
+    with suppress(ConvergenceError):
+        try:
+            reference = _solve(problem)[1]
+        except InvalidFilterError:
+            # Exact data may be past their limit, or negative by less than floats can show.
+            reference = solve_rounded(problem)
+    if reference and reference.h.shape != problem.p.shape:
         raise ConvergenceError(
             f"The method {method!r} needs a P of full rank, but this one has rank "
             f"{reference.h.shape[2]} of {problem.p.shape[1]}. Use the method 'auto'."
         )
-    iterates, default = METHODS[method]
-    history, best, least = [], None, math.inf
-    with np.errstate(all="ignore"):
-        for h in run(iterates(problem.p), max_iter or default):
-            history.append(_step(problem, float(problem.residuals([h])[0]), h))
-            if (error := FLOAT.norm(h - reference.h)) <= least:
-                best, least = h, error
-    if best is None or (method == "riccati" and least > _UNUSABLE + reference.error):
-        raise ConvergenceError(
-            f"The method {method!r} found no usable factor, as happens when P is singular on the "
-            "unit circle or nearly so. Use the method 'auto'."
-        )
-    solution = Solution(best, least + reference.error, reference.zeros)
-    return replace(_report(problem, solution, problem.unscale(best)), history=tuple(history))
+    h, history = run(method, problem, max_iter)
+    if reference:
+        solution = Solution(h, FLOAT.norm(h - reference.h) + reference.error, reference.zeros)
+    else:
+        solution = Solution(h, FLOAT.norm(h))
+    return replace(_report(problem, solution), history=tuple(history))
 
 
-def _warn_if_inaccurate(problem: Problem, result: Factorization, cut_short: bool) -> None:
-    if result.error_estimate <= _WARNING_LEVEL * FLOAT.norm(result.h):
-        return
+def _report(problem: Problem, solution: Solution, h: Array | None = None) -> Factorization:
+    """The result for a solution in floats, or for its closed form `h`."""
+    factor = as_coefficients(problem.unscale(solution.h) if h is None else h, "H", square=False)
+    scaled = factor.values[: len(problem.p)] / problem.scales[:, None]
+    *history, (residual, _) = problem.steps([*solution.iterates, scaled])
+    distance = residual if solution.moved else 0.0
+    notes = problem.source.notes
+    if distance > FLOAT_NOISE * problem.scales.max() ** 2:
+        notes += (f"The data were moved by {distance:.1e}, to the nearest valid P.",)
+    _, r, rank = scaled.shape
+    if rank < r:
+        within = "" if problem.is_exact else " within its rounding"
+        notes += (f"P has rank {rank} of {r}{within}, so H has only that many columns.",)
+    error = solution.error * float(problem.scales.max())
+    zeros = solution.zeros
+    return Factorization(factor, residual, error, zeros, tuple(history), "auto", distance, notes)
+
+
+def _warn(problem: Problem, result: Factorization, cut_short: bool) -> None:
     if result.method != "auto":
         cause = f"The method {result.method!r} got no further in {result.iterations} steps."
         advice = "The method 'auto' removes zeros on the unit circle first."

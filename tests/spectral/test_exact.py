@@ -14,7 +14,7 @@ from sympy import I, Matrix, sqrt
 import mwdesign as mw
 from mwdesign.core.coefficients import as_coefficients
 from mwdesign.exact.arithmetic import EXACT
-from mwdesign.spectral.minimum_phase import is_minimum_phase
+from mwdesign.spectral.closed_forms.schur_cohn import is_minimum_phase
 from tests.spectral import known_factors as known
 from tests.spectral.paper import FACTORS, floats
 

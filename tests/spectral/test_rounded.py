@@ -229,9 +229,8 @@ def test_slightly_negative_data_are_taken_within_tol_only():
         ([[[1.0, 2], [2, 1]]], "smallest eigenvalue goes down to -1"),
         ([[[1e12, 0], [0, 1e-12]], [[0, 0], [0, 1e-12]]], "negative"),
         ([1e-300, 1e300], "negative"),
-        ([1.0, 4, 6, 4, 1], "give only P_0"),
+        ([1.0, 3, 3, 1], "mirror themselves"),
         ([0.0, 0.0], "zero everywhere"),
-        (np.ones(3002), "limit is 3000"),
     ],
 )
 def test_refusals(p, message):

@@ -1,7 +1,7 @@
-"""Arrays that carry their own uncertainty.
+"""Arrays that carry their own rounding.
 
-Entry 0 along the first axis is the value. Each further entry is a tangent: how the value changes,
-to first order, when one real number of the data is off by as much as it may be. The tangents tell
+Entry 0 along the first axis is the value. Each further entry is a derivative: how the value changes,
+to first order, when one real number of the data is off by as much as it may be. The derivatives tell
 whether a small quantity can be zero, and how to move the data as little as possible to make it so.
 """
 
@@ -15,41 +15,41 @@ import numpy as np
 
 from mwdesign.exact.arithmetic import Arithmetic, Array
 
-#: Numbers held in the tangents of P. Past it, random tangents stand in for the full set.
+#: Numbers held in the derivatives of P. Past it, random derivatives stand in for the full set.
 _MAX_NUMBERS = 3_000_000
-_RANDOM_TANGENTS = (12, 128)
+_RANDOM_DIRECTIONS = (12, 128)
 
 
-def data_tangents(taps: int, r: int, is_complex: bool) -> tuple[Array, bool]:
+def data_directions(taps: int, r: int, is_complex: bool) -> tuple[Array, bool]:
     """Directions in which [P_0, ..., P_m] can be off, and whether they are a complete basis."""
     size = taps * r * r
     units = [1, 1j] if is_complex else [1]
     complete = len(units) * size**2 <= _MAX_NUMBERS
     if complete:
-        tangents = np.concatenate([unit * np.eye(size) for unit in units])
+        derivatives = np.concatenate([unit * np.eye(size) for unit in units])
     else:
-        count = int(np.clip(_MAX_NUMBERS // size, *_RANDOM_TANGENTS))
+        count = int(np.clip(_MAX_NUMBERS // size, *_RANDOM_DIRECTIONS))
         random = np.random.default_rng(0).standard_normal((len(units), count, size))
-        tangents = np.tensordot(units, random, axes=1) / math.sqrt(count)
-    tangents = tangents.reshape(-1, taps, r, r)
-    lower = tangents[:, 0] * np.tri(r, k=-1)
-    tangents[:, 0] = lower + lower.conj().swapaxes(1, 2) + tangents[:, 0].real * np.eye(r)
-    return tangents[tangents.any(axis=(1, 2, 3))], complete
+        derivatives = np.tensordot(units, random, axes=1) / math.sqrt(count)
+    derivatives = derivatives.reshape(-1, taps, r, r)
+    lower = derivatives[:, 0] * np.tri(r, k=-1)
+    derivatives[:, 0] = lower + lower.conj().swapaxes(1, 2) + derivatives[:, 0].real * np.eye(r)
+    return derivatives[derivatives.any(axis=(1, 2, 3))], complete
 
 
 def coordinates(change: Array, basis: Array) -> Array:
-    """The weights with which a complete basis of tangents adds up to a change of the data."""
+    """The weights with which a complete basis of derivatives adds up to a change of the data."""
     flat = basis.reshape(len(basis), -1)
     return (flat.conj() @ change.ravel()).real / (np.abs(flat) ** 2).sum(axis=1)
 
 
-def uncertainty(a: Array, arithmetic: Arithmetic) -> Array:
+def rounding(a: Array, arithmetic: Arithmetic) -> Array:
     """The most that each entry can be off."""
     return np.abs(arithmetic.to_float(a[1:])).sum(axis=0)
 
 
 def combine(a: Array, weights: Array, arithmetic: Arithmetic) -> Array:
-    """The sum of the value and the tangents with these weights, as a value without tangents."""
+    """The sum of the value and the derivatives with these weights, as a value without derivatives."""
     if a.size == 0:
         return a[:1]
     return arithmetic.matmul(weights[None], a.reshape(len(a), -1)).reshape(a[:1].shape)
@@ -67,7 +67,7 @@ def product(a: Array, b: Array, arithmetic: Arithmetic) -> Array:
 
 
 def clearance(conditions: Array, floor: Any, arithmetic: Arithmetic) -> float:
-    """The largest ratio of a value to its uncertainty. Up to 1, all the values can be zero."""
+    """The largest ratio of a value to its rounding. Up to 1, all the values can be zero."""
     relative = np.abs(arithmetic.to_float(conditions / floor))
     return float((relative[0] / (relative[1:].sum(axis=0) + 1)).max(initial=0.0))
 

@@ -14,12 +14,12 @@ from mwdesign.errors import ConvergenceError, InvalidFilterError
 from mwdesign.exact.arithmetic import FLOAT, Array, Precise, each, precision
 from mwdesign.exact.numbers import digits_written
 from mwdesign.numerics.polynomials import autocorrelation
-from mwdesign.spectral import rings
-from mwdesign.spectral.deflation import Deflation
-from mwdesign.spectral.determinant import unit_circle_zeros
-from mwdesign.spectral.iterations import Doubling
+from mwdesign.spectral.circle import pencil
+from mwdesign.spectral.circle.deflation import Deflation
+from mwdesign.spectral.closed_forms.determinant import unit_circle_zeros
 from mwdesign.spectral.positivity import not_positive, refuse_if_negative
-from mwdesign.spectral.problem import Problem
+from mwdesign.spectral.problem import MAX_SIZE, Problem
+from mwdesign.spectral.progress import report
 from mwdesign.spectral.result import Solution
 from mwdesign.spectral.rounded import solve_regular
 
@@ -41,7 +41,7 @@ _DIFFERENCE_STEP = 1e-7
 
 def solve_precise(problem: Problem, digits: int) -> Solution:
     """The factor as FLINT numbers, every entry to `digits` digits, and zeros exactly zero."""
-    start = solve_regular(problem)
+    start = solve_regular(problem.p, problem.rounding()) if problem.size <= MAX_SIZE else None
     if start is None:
         _refuse_early(problem)
     # The data can place a zero near the circle only as finely as they are written, so this
@@ -73,12 +73,12 @@ def solve_precise(problem: Problem, digits: int) -> Solution:
 
 
 def _refuse_early(problem: Problem) -> None:
-    p = problem.p
-    refuse_if_negative(problem, problem.noise())
-    if (size := p.shape[1] * (len(p) - 1)) > _MAX_SINGULAR_SIZE:
+    refuse_if_negative(problem, problem.rounding())
+    if problem.size > _MAX_SINGULAR_SIZE:
         raise InvalidFilterError(
-            f"P is exact and singular or nearly so, and multiplicity times degree is {size}; "
-            f"the limit for such a P is {_MAX_SINGULAR_SIZE}. Pass its coefficients as floats."
+            f"P is exact, and multiplicity times degree is {problem.size}; the limit is "
+            f"{_MAX_SINGULAR_SIZE} if it is singular or nearly so, and otherwise {MAX_SIZE}. Pass "
+            "its coefficients as floats."
         )
 
 
@@ -87,6 +87,7 @@ def _refine(p: Array, start: Solution, fine: Precise) -> Solution | None:
     rounded, h = fine.to_float(p), fine.array(start.h)
     base, last = start.iterates[-1], None
     while True:
+        report(f"refining to {fine.bits} bits")
         defect = p - autocorrelation(h, fine)
         size = fine.norm(defect)
         if size <= fine.eps * 64 * len(p) * p.shape[1]:
@@ -94,10 +95,9 @@ def _refine(p: Array, start: Solution, fine: Precise) -> Solution | None:
         if last is not None and size > last / 10:
             return None
         nudged = rounded + _DIFFERENCE_STEP * fine.to_float(defect / size)
-        factors = Doubling(nudged).converge(len(start.iterates) + 2)
-        if not factors:
+        if not (moved := solve_regular(nudged, np.full(p.shape[1:], FLOAT.eps))):
             return None
-        h, last = fine.array(h + fine.array((factors[-1] - base) / _DIFFERENCE_STEP) * size), size
+        h, last = fine.array(h + fine.array((moved.h - base) / _DIFFERENCE_STEP) * size), size
 
 
 def _deflate_and_double(p: Array, fine: Precise) -> Solution | None:
@@ -110,7 +110,7 @@ def _deflate_and_double(p: Array, fine: Precise) -> Solution | None:
         iterates, _ = reduced.solve(_QUICK_STEPS + fine.bits.bit_length())
         if not iterates:
             by_value = {complex(z): z for z in unit_circle_zeros(reduced.square_part(), fine)}
-            points += [by_value[z] for z in rings.spread_out(list(by_value))]
+            points += [by_value[z] for z in pencil.leja_order(list(by_value))]
             deflation = Deflation(p, points, None, fine)
             reduced = deflation.reduced()
             iterates, _ = reduced.solve(fine.bits // 2)

@@ -7,7 +7,6 @@ any multiplicity.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -16,11 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mwdesign.exact.arithmetic import EPS, FLOAT, Arithmetic, Array
+from mwdesign.numerics.gauss_newton import correlations, solve
 from mwdesign.numerics.polynomials import padded
-from mwdesign.spectral import tangents
-from mwdesign.spectral.fitting import polish
-from mwdesign.spectral.iterations import Doubling
-from mwdesign.spectral.nullspace import NullSpace, pivots
+from mwdesign.spectral.circle import linearization
+from mwdesign.spectral.circle.ranks import NullSpace, pivots
+from mwdesign.spectral.paper.doubling import MAX_STEPS, Doubling
 from mwdesign.spectral.positivity import lowest_point
 
 #: Exact data are lifted by this power of the roundoff: above what the divisions have lost.
@@ -30,10 +29,10 @@ _LIFTS = (2, 16, 256)
 
 
 def quotient(p: Array, null: NullSpace, arithmetic: Arithmetic) -> Array:
-    """D⁻¹ P D⁻*, with tangents, for z0 = 1. Dividing by 1 - z is a running sum over the taps."""
+    """D⁻¹ P D⁻*, with derivatives, for z0 = 1. Dividing by 1 - z is a running sum over the taps."""
 
     def columns_removed(x: Array, basis: Array, anchor: Array) -> Array:
-        sums = tangents.product(x, basis, arithmetic)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        sums = linearization.product(x, basis, arithmetic)[:, ::-1].cumsum(axis=1)[:, ::-1]
         return arithmetic.matmul(sums.reshape(-1, len(anchor)), anchor).reshape(x.shape)
 
     result = p - columns_removed(p, null.basis, arithmetic.adjoint(null.anchor))
@@ -45,7 +44,7 @@ def quotient(p: Array, null: NullSpace, arithmetic: Arithmetic) -> Array:
 
 
 def whitened(p: Array, arithmetic: Arithmetic) -> tuple[Array, Array]:
-    """L⁻¹ P L⁻* with its tangents, and the L that makes its first coefficient the identity."""
+    """L⁻¹ P L⁻* with its derivatives, and the L that makes its first coefficient the identity."""
     r = p.shape[2]
     root = arithmetic.cholesky(p[0, 0])
     inverse = arithmetic.solve_lower(root, arithmetic.eye(r))
@@ -54,7 +53,7 @@ def whitened(p: Array, arithmetic: Arithmetic) -> tuple[Array, Array]:
     return full.swapaxes(2, 3), root
 
 
-class Removal(NamedTuple):
+class Division(NamedTuple):
     """A division at a point of the circle or, without a point, a drop of dependent channels."""
 
     null: NullSpace
@@ -65,30 +64,30 @@ class Removal(NamedTuple):
 
 @dataclass(frozen=True)
 class Reduced:
-    """What is left of a P with `taps` coefficients after some removals. No tangents here."""
+    """What is left of a P with `taps` coefficients after some divisions. No derivatives here."""
 
     remainder: Array
     rank: int
-    removals: Sequence[Removal]
+    divisions: Sequence[Division]
     taps: int
     arithmetic: Arithmetic
     #: How far each entry of a coefficient of the remainder may be off; None for exact data.
-    noise: Array | None
+    rounding: Array | None
 
-    def solve(self, max_iter: int) -> tuple[list[Array], float]:
-        """Doubling's iterates for the remainder (none if it fails), and the mean of its inverse.
+    def solve(self, max_iter: int = MAX_STEPS) -> tuple[list[Array], Doubling]:
+        """Doubling's iterates for the remainder (none if it fails), and the iteration itself.
 
         A remainder whose null vectors depend on z is lifted by a tiny multiple ε of the identity.
         That adds columns of size √ε to the factor, and changes the others only by about ε.
         """
         p, arithmetic = self.remainder, self.arithmetic
+        doubling = Doubling(p, arithmetic)
         if self.rank == p.shape[1]:
-            doubling = Doubling(p, arithmetic)
-            return doubling.converge(max_iter), doubling.inverse_size()
-        if self.noise is None:
+            return doubling.converge(max_iter), doubling
+        if self.rounding is None:
             lift = arithmetic.norm(p) * arithmetic.eps**_EXACT_LIFT
         else:
-            depth = -lowest_point(arithmetic.to_float(p), rounds=1)[1]
+            depth = -lowest_point(arithmetic.to_float(p))[1]
             lift = arithmetic.norm(p) * EPS + max(depth, 0.0)
         for multiple in _LIFTS:
             lifted = np.concatenate([p[:1] + arithmetic.eye(p.shape[1]) * lift * multiple, p[1:]])
@@ -98,11 +97,12 @@ class Reduced:
                 rows = [row for row, _ in islice(order, self.rank)]
                 across = _orthonormal(_orthonormal(head[rows], arithmetic), arithmetic)
                 tall = [_in_basis(h, across, arithmetic) for h in iterates]
-                if self.noise is not None and arithmetic is FLOAT:
+                if self.rounding is not None and arithmetic is FLOAT:
                     # "About ε" hides a large factor if H comes close to losing rank anywhere.
-                    tall[-1] = polish(tall[-1], p, self.noise)
-                return tall, math.inf
-        return [], math.inf
+                    weights = self.rounding.min() / self.rounding
+                    tall[-1] = solve(lambda h: [(correlations(h, 1) - p) * weights], tall[-1])[0][0]
+                return tall, doubling
+        return [], doubling
 
     def square_part(self) -> Array:
         """A full-rank P that vanishes wherever the remainder loses rank."""
@@ -120,7 +120,7 @@ class Reduced:
         width = rows.shape[2]
         rows = padded(rows, 0, self.taps - length, arithmetic)
         rows = rows.swapaxes(0, 1).reshape(r, -1)
-        for null, point, root in reversed(self.removals):
+        for null, point, root in reversed(self.divisions):
             if root is not None:
                 rows = arithmetic.matmul(root, rows)
             across = arithmetic.adjoint(null.basis[0])
@@ -133,7 +133,7 @@ class Reduced:
                 delayed = arithmetic.matmul(null.anchor * point, across, rows[:, :-width])
                 rows = np.hstack([rows[:, :width], rows[:, width:] - delayed])
         restored = rows.reshape(-1, self.taps, len(factors), rank).transpose(2, 1, 0, 3)
-        if not self.removals and r == rank:
+        if not self.divisions and r == rank:
             return list(restored)
         leading = _independent_rows(restored[-1, 0], arithmetic)
         bases = [_orthonormal(h[0, leading], arithmetic) for h in restored]

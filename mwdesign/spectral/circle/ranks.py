@@ -1,4 +1,4 @@
-"""Ranks and null spaces of Hermitian matrices whose entries are uncertain."""
+"""Ranks and null spaces of Hermitian matrices whose entries are rounded."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _ANGLES = np.arange(0.1, 6.0, 0.83)
 class NullSpace(NamedTuple):
     """A basis V of a null space."""
 
-    #: V, with its tangents along the first axis.
+    #: V, with its derivatives along the first axis.
     basis: Array
     #: The orthonormal U that V started from. However V is moved, U* V stays the identity.
     anchor: Array
@@ -42,15 +42,15 @@ def pivots(a: Array, arithmetic: Arithmetic) -> Iterator[tuple[int, Any]]:
         schur = arithmetic.array(schur - schur[:, best, None] * (schur[best] / diagonal[best]))
 
 
-def normal_rank(p: Array, noise: float, floor: Any, arithmetic: Arithmetic) -> int:
-    """The rank that P has at almost every point, if its entries are off by `noise` and `floor`."""
+def normal_rank(p: Array, rounding: float, floor: Any, arithmetic: Arithmetic) -> int:
+    """The rank that P has at almost every point, if its entries are off by `rounding` and `floor`."""
     taps, r, _ = p.shape
     full = two_sided(p, arithmetic)
     values = np.linalg.eigvalsh(evaluate(arithmetic.to_float(full), np.exp(1j * _ANGLES), 1 - taps))
-    if noise:
+    if rounding:
         # Twice what random errors of that size do to an eigenvalue.
-        doubt = 2 * math.sqrt(2 * taps * r) * noise + max(float(floor), EPS * values.max())
-        return max(int((values > doubt).sum(axis=1).max()), 1)
+        tolerance = 2 * math.sqrt(2 * taps * r) * rounding + max(float(floor), EPS * values.max())
+        return max(int((values > tolerance).sum(axis=1).max()), 1)
     if values[:, 0].max() > _INDEPENDENT * values.max():
         return r
     ranks = [1]
@@ -63,15 +63,15 @@ def normal_rank(p: Array, noise: float, floor: Any, arithmetic: Arithmetic) -> i
     return max(ranks)
 
 
-def null_spaces(a: Array, rank: int, doubt: Any, arithmetic: Arithmetic) -> Iterator[NullSpace]:
-    """What the null space of `a` (with tangents) may be if its rank is below `rank`, largest first.
+def null_spaces(a: Array, rank: int, tolerance: Any, arithmetic: Arithmetic) -> Iterator[NullSpace]:
+    """What the null space of `a` (with derivatives) may be if its rank is below `rank`, largest first.
 
-    A candidate is offered if its pivots are below `doubt`, and the smallest one always: the caller
+    A candidate is offered if its pivots are below `tolerance`, and the smallest one always: the caller
     tests each of them properly.
     """
     kept: list[int] = []
     for row, pivot in islice(pivots(a[0], arithmetic), rank):
-        if pivot <= doubt or len(kept) == rank - 1:
+        if pivot <= tolerance or len(kept) == rank - 1:
             yield _complement(a, kept, arithmetic)
         kept = [*kept, row]
 
@@ -93,7 +93,7 @@ def _complement(a: Array, kept: list[int], arithmetic: Arithmetic) -> NullSpace:
     basis[0] = anchor = arithmetic.adjoint(across)
     images = arithmetic.matmul(rows[1:].reshape(-1, r), anchor).reshape(-1, len(kept), len(free))
     change = arithmetic.solve(block, images.swapaxes(0, 1).reshape(len(kept), -1))
-    # The part of a tangent that lies in the null space would only change the basis.
+    # The part of a derivative that lies in the null space would only change the basis.
     away = arithmetic.matmul(anchor, across[:, kept])
     away[kept, range(len(kept))] -= 1
     basis[1:] = arithmetic.matmul(away, change).reshape(r, count - 1, len(free)).swapaxes(0, 1)

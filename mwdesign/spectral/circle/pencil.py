@@ -12,7 +12,6 @@ import numpy as np
 
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.polynomials import evaluate, two_sided
-from mwdesign.spectral.positivity import smallest_eigenvalues
 
 #: Up to this size the pencil goes to QZ, which is the more accurate but ten times slower.
 _MAX_QZ_SIZE = 300
@@ -26,6 +25,11 @@ _MAX_STRAYS = 4
 _WHOLE = 0.02
 #: A group that is not one ring is split at a level of P lower by this factor.
 _LEVEL_STEP = 100
+
+
+def smallest_eigenvalues(p: Array, angles: Array) -> Array:
+    """The smallest eigenvalue of P(e^(iθ)) at each angle."""
+    return np.linalg.eigvalsh(evaluate(two_sided(p), np.exp(1j * angles), 1 - len(p)))[..., 0]
 
 
 def determinant_zeros(p: Array) -> Array:
@@ -49,19 +53,19 @@ def determinant_zeros(p: Array) -> Array:
     return zeros[np.isfinite(zeros) & (zeros != 0)]
 
 
-def candidates(p: Array, noise: float, *, overlapping: bool) -> list[complex]:
-    """Points of the circle at which P, whose entries are off by up to `noise`, may be singular.
+def candidates(p: Array, rounding: float, *, overlapping: bool) -> list[complex]:
+    """Points of the circle at which P, whose entries are off by up to `rounding`, may be singular.
 
     Each ring gives its mean, unless rings are taken to be `overlapping`.
     """
     size = float(np.abs(p).max())
-    p, noise = p / size, noise / size
+    p, rounding = p / size, rounding / size
     zeros = determinant_zeros(p)
     zeros = zeros[np.abs(np.log(np.abs(zeros))) < _WIDEST_RING]
-    lowest = noise * (2 * len(p) - 1) * p.shape[1]
+    lowest = rounding * (2 * len(p) - 1) * p.shape[1]
     if overlapping:
         # Zeros with less than this between them spoil each other's mean: they start as one group.
-        centres = _centres(p, zeros, max(math.sqrt(noise), lowest), lowest)
+        centres = _centres(p, zeros, max(math.sqrt(rounding), lowest), lowest)
     else:
         centres = [group.mean() for group in _groups(p, zeros, lowest)]
     return [complex(z / abs(z)) for z in centres if z]
@@ -136,7 +140,7 @@ def _fit_multiple_zeros(group: Array) -> list[complex]:
     return [centre] if is_one_ring else []
 
 
-def spread_out(points: list[complex]) -> list[complex]:
+def leja_order(points: list[complex]) -> list[complex]:
     """Leja's order: each point as far from the earlier ones as can be, so quotients stay small."""
     z, ordered = np.array(points), list[complex]()
     score = np.zeros(len(z))

@@ -12,9 +12,10 @@ from mwdesign.exact.arithmetic import EXACT, Array, Precise, precision
 from mwdesign.exact.recognition import recognize
 from mwdesign.exact.surd import bounded_effort
 from mwdesign.numerics.polynomials import autocorrelation
-from mwdesign.spectral.minimum_phase import is_minimum_phase
-from mwdesign.spectral.precise import solve_precise
+from mwdesign.spectral.closed_forms.precise import solve_precise
+from mwdesign.spectral.closed_forms.schur_cohn import is_minimum_phase
 from mwdesign.spectral.problem import Problem
+from mwdesign.spectral.progress import report
 from mwdesign.spectral.result import Solution
 
 #: Digits from which a closed form is guessed, each with the largest r * m that can afford them.
@@ -26,20 +27,18 @@ _EFFORT = 4_000_000
 def closed_form(problem: Problem) -> tuple[Array, Solution]:
     """The proved factor of the original P as `Surd`s, and the numerical solution behind it."""
     p = coefficients_of(problem.source).best
-    size = problem.p.shape[1] * (len(problem.p) - 1)
-    for digits in (digits for digits, largest in _DIGITS.items() if size <= largest):
+    for digits in (digits for digits, largest in _DIGITS.items() if problem.size <= largest):
         solution = solve_precise(problem, digits)
         with suppress(NoClosedFormError, np.linalg.LinAlgError), bounded_effort(_EFFORT):
+            report(f"guessing a closed form from {digits} digits, and proving it")
             exact_p = EXACT.array(p)
             with precision(digits) as fine:
                 h = _guess(problem.unscale(solution.h, fine), exact_p, fine)
             if EXACT.is_zero(autocorrelation(h, EXACT) - exact_p) and is_minimum_phase(h):
                 return h, solution
     cause = "No closed form in square roots was found for this factor; most factors have none."
-    if size > (limit := max(_DIGITS.values())):
-        cause = (
-            f"Closed forms are sought up to multiplicity times degree {limit}; here it is {size}."
-        )
+    if problem.size > (limit := max(_DIGITS.values())):
+        cause = f"Closed forms are sought up to multiplicity times degree {limit}; here it is {problem.size}."
     raise NoClosedFormError(
         f"{cause} Use digits=N (--digits N on the command line) to get it to any precision."
     )

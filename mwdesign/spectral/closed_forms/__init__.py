@@ -1,0 +1,1 @@
+"""Exact data: any number of digits, and closed forms that are proved."""

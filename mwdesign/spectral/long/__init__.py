@@ -1,0 +1,1 @@
+"""Long filters, which are factored on a grid of frequencies."""
