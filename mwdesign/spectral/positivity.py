@@ -13,7 +13,7 @@ from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, Array
 from mwdesign.spectral.grid import SERIES_POINTS, Grid
 from mwdesign.spectral.problem import Problem
-from mwdesign.spectral.progress import report
+from mwdesign.spectral.status import report
 
 #: A small P is sampled at this many entries, which parts dips that lie close together.
 _AMPLE = 2**13

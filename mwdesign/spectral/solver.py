@@ -23,9 +23,9 @@ from mwdesign.spectral.closed_forms.precise import solve_precise
 from mwdesign.spectral.closed_forms.proof import closed_form
 from mwdesign.spectral.paper.iterations import METHODS, run
 from mwdesign.spectral.problem import MAX_SIZE, Problem
-from mwdesign.spectral.progress import watched
 from mwdesign.spectral.result import Factorization, Solution
 from mwdesign.spectral.rounded import solve_rounded
+from mwdesign.spectral.status import watched
 
 MAX_DIGITS = 2000
 MAX_ITERATIONS = 10_000_000
@@ -142,8 +142,10 @@ def _solve_floats(problem: Problem) -> tuple[Problem, Solution]:
         other = solve_rounded(table)
         counts = [sum(zero.multiplicity for zero in s.zeros) for s in (solution, other)]
         is_likelier = counts[1] > counts[0] and other.longest_chain > 1
-        if is_likelier and other.error < FLOAT.norm(other.h - solution.h):
-            return table, other
+        if is_likelier and other.h.shape == solution.h.shape:
+            # Both readings are valid, so the estimate covers both.
+            if other.error < (gap := FLOAT.norm(other.h - solution.h)):
+                return table, replace(other, error=gap)
     return problem, solution
 
 

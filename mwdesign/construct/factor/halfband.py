@@ -47,7 +47,7 @@ def halfband(p: ProductFilter) -> ProductFilter:
         notes.append(f"P is halfband only to {defect:.1e}, so it was treated as rounded data.")
     # An even last coefficient is zero, whatever rounding has left in it.
     degree = max(extent(FLOAT.array(data[1::2]), FLOAT, 0).stop * 2 - 1, 0)
-    return ProductFilter(data[: degree + 1], tol=tol or None, name=p.name, notes=notes)
+    return ProductFilter(data[: degree + 1], tol=tol, name=p.name, notes=notes)
 
 
 def _is_exactly_halfband(p: Array) -> bool:

@@ -16,8 +16,8 @@ from mwdesign.exact.arithmetic import Arithmetic, Array
 from mwdesign.spectral.circle import linearization
 from mwdesign.spectral.circle.division import Division, Reduced, quotient, whitened
 from mwdesign.spectral.circle.ranks import NullSpace, normal_rank, null_spaces
-from mwdesign.spectral.progress import report
 from mwdesign.spectral.result import UnitZero, unit_zeros
+from mwdesign.spectral.status import report
 
 #: Rounding errors of a sum over the taps, in units of the roundoff of its largest term.
 _SUM_ROUNDING = 4

@@ -19,9 +19,9 @@ from mwdesign.spectral.circle.deflation import Deflation
 from mwdesign.spectral.closed_forms.determinant import unit_circle_zeros
 from mwdesign.spectral.positivity import not_positive, refuse_if_negative
 from mwdesign.spectral.problem import MAX_SIZE, Problem
-from mwdesign.spectral.progress import report
 from mwdesign.spectral.result import Solution
 from mwdesign.spectral.rounded import solve_regular
+from mwdesign.spectral.status import report
 
 #: Digits carried beyond those wanted.
 _GUARD_DIGITS = 30

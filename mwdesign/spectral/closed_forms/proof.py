@@ -15,8 +15,8 @@ from mwdesign.numerics.polynomials import autocorrelation
 from mwdesign.spectral.closed_forms.precise import solve_precise
 from mwdesign.spectral.closed_forms.schur_cohn import is_minimum_phase
 from mwdesign.spectral.problem import Problem
-from mwdesign.spectral.progress import report
 from mwdesign.spectral.result import Solution
+from mwdesign.spectral.status import report
 
 #: Digits from which a closed form is guessed, each with the largest r * m that can afford them.
 _DIGITS = {120: 100, 600: 24}

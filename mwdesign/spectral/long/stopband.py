@@ -15,8 +15,8 @@ from mwdesign.numerics.gauss_newton import gauss_newton
 from mwdesign.spectral.grid import Grid
 from mwdesign.spectral.long.minima import CLEAR, Minima, minima
 from mwdesign.spectral.long.wilson import cepstral_factor
-from mwdesign.spectral.progress import report
 from mwdesign.spectral.result import Solution, unit_zeros
+from mwdesign.spectral.status import report
 
 #: Points per tap. The cepstrum on this grid starts Newton's method with three digits or more.
 _POINTS = 256

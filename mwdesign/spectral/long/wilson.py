@@ -12,8 +12,8 @@ import numpy as np
 
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array
 from mwdesign.spectral.grid import Grid
-from mwdesign.spectral.progress import report
 from mwdesign.spectral.result import Solution
+from mwdesign.spectral.status import report
 
 #: The grid is refined while more than this share of a correction lies at its farthest lags.
 _ALIASING = 0.02

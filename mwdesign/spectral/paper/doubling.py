@@ -15,7 +15,7 @@ import numpy as np
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 from mwdesign.numerics.polynomials import padded, two_sided
 from mwdesign.spectral.positivity import lowest_point
-from mwdesign.spectral.progress import report
+from mwdesign.spectral.status import report
 
 #: Doubling that needs more steps has met a zero closer to the circle than float64 resolves.
 MAX_STEPS = 40

@@ -15,8 +15,8 @@ from mwdesign.errors import ConvergenceError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array
 from mwdesign.spectral.paper.doubling import Doubling, block_form, factor_from
 from mwdesign.spectral.problem import Problem
-from mwdesign.spectral.progress import report
 from mwdesign.spectral.result import Step
+from mwdesign.spectral.status import report
 
 #: An iteration has stalled when this many steps in a row fail to be its smallest so far.
 _PATIENCE = 12
