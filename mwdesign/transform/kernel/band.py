@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.boundary import Boundary, Extension
 from mwdesign.transform.kernel import compiled
+from mwdesign.transform.kernel.memory import new_array
 
 #: The numbers in the windows that NumPy multiplies at once. So many stay in the cache.
 _CHUNK = 2**16
@@ -39,7 +40,7 @@ class Band:
         shape, dtype = sources[0].shape, sources[0].dtype
         count, result = len(sources), (*shape[:axis], length, *shape[axis + 1 :])
         arrays = [compiled.readable(source, dtype) for source in sources]
-        arrays += [np.empty(result, dtype) for _ in range(self.taps.shape[1])]
+        arrays += [new_array(result, dtype) for _ in range(self.taps.shape[1])]
         places = tuple(range(len(arrays)))
         legs = [Leg(axis, self, length)]
         compiled.run((step(legs, shape, dtype, places[:count], places[count:]),), arrays)

@@ -1,28 +1,27 @@
 /* The loops of the kernel, for one type REAL and one width BYTES of vector.
  *
  * module.c includes this file once for each pair, with NAMED to keep the copies apart and TARGET to
- * choose their instructions. All arithmetic is in `tile`, which adds up multiples of rows. Along an
- * axis with many numbers behind it, the samples are such rows already. Along any other, the
- * polyphase components are copied out to make them.
+ * choose their instructions. `tile` adds up multiples of rows. Along an axis with many numbers
+ * behind it, the samples are such rows already. Along any other, the polyphase components are
+ * copied out to make them, unless `quads` can spare that.
  */
 
 #define Vector NAMED(Vector)
+#define Quad NAMED(Quad)
 #define LANES ((Index)(BYTES / sizeof(REAL)))
 #define INLINE static inline __attribute__((always_inline)) TARGET
 
 typedef REAL Vector __attribute__((vector_size(BYTES), aligned(sizeof(REAL)), may_alias));
+typedef REAL Quad __attribute__((vector_size(4 * sizeof(REAL)), aligned(sizeof(REAL)), may_alias));
 
 /* out[m][to + i] = sum over w of taps[w][m] in[w][from + i], for a few m and vectors of i. */
 INLINE void NAMED(tile)(const int rows, const int vectors, REAL *const *out, Index to,
                         REAL *const *in, Index from, Index terms, const REAL *taps, Index stride)
 {
     Vector sums[4][4], x[4];
-    UNROLLED for (int v = 0; v < vectors; v++) {
-        x[v] = ((const Vector *)(in[0] + from))[v];
-        UNROLLED for (int m = 0; m < rows; m++) sums[m][v] = taps[m] * x[v];
-    }
-    for (Index w = 1; w < terms; w++) {
-        taps += stride;
+    UNROLLED for (int m = 0; m < rows; m++)
+        UNROLLED for (int v = 0; v < vectors; v++) sums[m][v] = (Vector){0};
+    for (Index w = 0; w < terms; w++, taps += stride) {
         UNROLLED for (int v = 0; v < vectors; v++) x[v] = ((const Vector *)(in[w] + from))[v];
         UNROLLED for (int m = 0; m < rows; m++)
             UNROLLED for (int v = 0; v < vectors; v++) sums[m][v] += taps[m] * x[v];
@@ -112,6 +111,55 @@ INLINE REAL *NAMED(outside)(const Pass *p, REAL *x, Index place, REAL *restrict 
     return room;
 }
 
+/* Add a few successive taps of one source to n blocks. Each sample is read once for all taps. */
+INLINE void NAMED(quad_taps)(const int count, const int taken, const int n, Quad *sums,
+                             const Quad *taps, const REAL *x)
+{
+    ROLLED for (int q = 0; q < taken; q++, taps++, x++)
+        UNROLLED for (int i = 0; i < n + count - 1; i++)
+            UNROLLED for (int j = 0; j < count; j++)
+                if (0 <= i - j && i - j < n) sums[i - j] += taps[j * taken] * x[i * taken];
+}
+
+/* The blocks k..k+n-1 of a band of multiplicity 2, each of which is one vector. */
+INLINE void NAMED(quad_tile)(const int sources, const int n, const Quad *taps, Index count,
+                             REAL *const *x, REAL *const *y, Index k)
+{
+    const int taken = 4 / sources;
+    Quad sums[8];
+    UNROLLED for (int b = 0; b < n; b++) sums[b] = (Quad){0};
+    UNROLLED for (int s = 0; s < sources; s++, taps += count * taken) {
+        Index j = 0;
+        if (count == 1) NAMED(quad_taps)(j = 1, taken, n, sums, taps, x[s] + k * taken);
+        else if (count & 1) NAMED(quad_taps)(j = 3, taken, n, sums, taps, x[s] + k * taken);
+        for (; j < count; j += 2)
+            NAMED(quad_taps)(2, taken, n, sums, taps + j * taken, x[s] + (k + j) * taken);
+    }
+    REAL *low = y[0], *high = y[2 - sources];
+    UNROLLED for (int b = 0; b < n; b++)
+        if (sources == 2) ((Quad *)low)[k + b] = sums[b];
+        else {
+            const Quad sum = sums[b];
+            memcpy(low + 2 * (k + b), &sum, sizeof sum / 2);
+            memcpy(high + 2 * (k + b), (const REAL *)&sum + 2, sizeof sum / 2);
+        }
+}
+
+INLINE void NAMED(quads)(const int sources, const Pass *p, REAL *const *x, REAL *const *y, Index n)
+{
+    const Quad *taps = p->taps;
+    const Index count = p->count;
+    Index k = 0;
+    for (; k + 8 <= n; k += 8) {
+        UNROLLED for (int s = 0; s < sources; s++)
+            UNROLLED for (size_t i = 0; i < 32 * sizeof(REAL) / sources; i += CACHE_LINE)
+                __builtin_prefetch((const void *)((uintptr_t)(x[s] + k * 4 / sources) + i + AHEAD));
+        NAMED(quad_tile)(sources, 8, taps, count, x, y, k);
+    }
+    for (; k + 2 <= n; k += 2) NAMED(quad_tile)(sources, 2, taps, count, x, y, k);
+    if (k < n) NAMED(quad_tile)(sources, 1, taps, count, x, y, k);
+}
+
 /* Copy between n groups of `phases` samples of `size` numbers in x, and one row for each phase. */
 INLINE void NAMED(shuffle)(const bool joining, const Index phases, const Index size,
                            REAL *restrict x, REAL *restrict rows, Index pitch, Index n)
@@ -132,25 +180,25 @@ INLINE void NAMED(shuffle_any)(const bool joining, Index phases, Index size, REA
 {
 #define KNOWN(PHASES, SIZE) \
     else if (phases == PHASES && size == SIZE) NAMED(shuffle)(joining, PHASES, SIZE, x, rows, pitch, n);
-    if (phases == 1) NAMED(shuffle)(joining, 1, 1, x, rows, pitch, n * size);
+    if (phases == 1) memcpy(joining ? x : rows, joining ? rows : x, (size_t)(n * size) * sizeof *x);
     KNOWN(2, 1) KNOWN(4, 1) KNOWN(phases, 1) KNOWN(phases, 2) KNOWN(phases, 3)
     else NAMED(shuffle)(joining, phases, size, x, rows, pitch, n);
 #undef KNOWN
 }
 
 /* The polyphase components of n groups of samples from this place on, be it beyond an end. */
-INLINE void NAMED(split)(const Pass *p, const Index size, REAL *x, Index place, REAL *rows, Index n)
+INLINE void NAMED(split)(const Pass *p, const Index phases, const Index size, REAL *x, Index place,
+                         REAL *rows, Index n)
 {
-    const Index taken = p->taken, pitch = p->pitch;
     Index first = 0, last = n;
-    while (first < n && place + first * taken < 0) first++;
-    while (last > first && place + last * taken > p->samples) last--;
+    while (first < n && place + first * phases < 0) first++;
+    while (last > first && place + last * phases > p->samples) last--;
     if (last > first)
-        NAMED(shuffle_any)(false, taken, size, x + (place + first * taken) * size,
-                           rows + first * size, pitch, last - first);
+        NAMED(shuffle_any)(false, phases, size, x + (place + first * phases) * size,
+                           rows + first * size, p->pitch, last - first);
     for (Index k = first ? 0 : last; k < n; k = k + 1 == first ? last : k + 1)
-        for (Index q = 0, at = place + k * taken; q < taken; q++, at++) {
-            REAL *entry = rows + q * pitch + k * size;
+        for (Index q = 0, at = place + k * phases; q < phases; q++, at++) {
+            REAL *entry = rows + q * p->pitch + k * size;
             const REAL *sample =
                 0 <= at && at < p->samples ? x + at * size : NAMED(outside)(p, x, at, entry, size);
             for (Index i = 0; i < size; i++) entry[i] = sample[i];
@@ -158,36 +206,74 @@ INLINE void NAMED(split)(const Pass *p, const Index size, REAL *x, Index place, 
 }
 
 /* The reverse, which leaves out what falls beyond the ends of y. */
-INLINE void NAMED(join)(const Pass *p, const Index size, REAL *y, Index place, REAL *rows, Index n)
+INLINE void NAMED(join)(const Pass *p, const Index phases, const Index size, REAL *y, Index place,
+                        REAL *rows, Index n)
 {
-    const Index made = p->made, pitch = p->pitch, first = place < 0;
-    const Index last = most(first, n - (place + n * made > p->length));
+    Index first = 0, last = n;
+    while (first < n && place + first * phases < 0) first++;
+    while (last > first && place + last * phases > p->length) last--;
     if (last > first)
-        NAMED(shuffle_any)(true, made, size, y + (place + first * made) * size, rows + first * size, pitch,
-                           last - first);
+        NAMED(shuffle_any)(true, phases, size, y + (place + first * phases) * size,
+                           rows + first * size, p->pitch, last - first);
     for (Index k = first ? 0 : last; k < n; k = k + 1 == first ? last : k + 1)
-        for (Index q = 0, at = place + k * made; q < made; q++, at++)
+        for (Index q = 0, at = place + k * phases; q < phases; q++, at++)
             for (Index i = 0; i < size && 0 <= at && at < p->length; i++)
-                y[at * size + i] = rows[q * pitch + k * size + i];
+                y[at * size + i] = rows[q * p->pitch + k * size + i];
 }
 
 /* The blocks first..last-1 of one line whose samples hold `size` numbers, which are few. */
 INLINE void NAMED(along)(const Pass *p, const Index size, REAL *const *in, REAL *const *out,
                          Index first, Index last)
 {
-    const Index pitch = p->pitch;
-    REAL *components = p->room, *results = components + p->sources * p->taken * pitch;
+    const Index pitch = p->pitch, taken = p->taken, made = p->made;
+    REAL **window = p->window, **block = p->block;
+    REAL *components = p->room, *results = components + p->sources * taken * pitch;
     for (Index k = first; k < last; k += p->chunk) {
-        const Index n = least(p->chunk, last - k);
+        const Index n = least(p->chunk, last - k), from = p->start + k * taken;
+        /* With a single phase, the array is its own component. */
+        const bool reads = taken == 1 && p->first_inside <= k && k + n <= p->last_inside;
         for (Index group = 0; group < p->groups; group++) {
-            for (Index s = 0; s < p->sources; s++)
-                NAMED(split)(p, size, in[s * p->groups + group], p->start + k * p->taken,
-                             components + s * p->taken * pitch, n + p->count - 1);
-            /* The rows have room for whole vectors. */
-            NAMED(combine)(p, p->block, p->window, (n * size + LANES - 1) / LANES * LANES);
-            for (Index t = 0; t < p->targets; t++)
-                NAMED(join)(p, size, out[group * p->targets + t], k * p->made - p->skip,
-                            results + t * p->made * pitch, n);
+            for (Index s = 0; s < p->sources; s++) {
+                REAL *x = in[s * p->groups + group], *rows = components + s * taken * pitch;
+                if (reads) rows = x + from * size;
+                else NAMED(split)(p, taken, size, x, from, rows, n + p->count - 1);
+                for (Index j = 0; j < p->count; j++)
+                    for (Index q = 0; q < taken; q++)
+                        window[(s * p->count + j) * taken + q] = rows + q * pitch + j * size;
+            }
+            REAL *const *y = out + group * p->targets;
+            for (Index m = 0; m < p->sums; m++)
+                block[m] = made == 1 ? y[m] + k * size : results + m * pitch;
+            /* The room, unlike the arrays, can be used in whole vectors. */
+            NAMED(combine)(p, block, window, n * size + (reads || made == 1 ? 0 : -n * size & (LANES - 1)));
+            for (Index t = 0; t < p->targets && made > 1; t++)
+                NAMED(join)(p, made, size, y[t], k * made - p->skip, block[t * made], n);
+        }
+    }
+}
+
+/* The same by `quads`. Only the blocks at either end go through the room. */
+INLINE void NAMED(along_by_quads)(const int sources, const Pass *p, REAL *const *in,
+                                  REAL *const *out, Index first, Index last)
+{
+    const int targets = 3 - sources, taken = 4 / sources, made = 4 / targets;
+    REAL *x[2], *y[2], *room = p->room;
+    for (Index k = first, n; k < last; k += n) {
+        const Index from = p->start + k * taken, to = k * made - p->skip;
+        const bool inside = p->first_inside <= k && k < p->last_inside;
+        n = least(last, inside ? p->last_inside : k + p->chunk) - k;
+        if (k < p->first_inside && p->first_inside + 8 <= p->last_inside) n = least(n, p->first_inside - k);
+        for (Index group = 0; group < p->groups; group++) {
+            UNROLLED for (int s = 0; s < sources; s++) {
+                REAL *source = in[s * p->groups + group];
+                x[s] = inside ? source + from : room + s * taken * p->pitch;
+                if (!inside) NAMED(split)(p, 1, 1, source, from, x[s], (n + p->count - 1) * taken);
+            }
+            UNROLLED for (int t = 0; t < targets; t++)
+                y[t] = inside ? out[group * targets + t] + to : room + (4 + t * made) * p->pitch;
+            NAMED(quads)(sources, p, x, y, n);
+            for (int t = 0; t < targets && !inside; t++)
+                NAMED(join)(p, 1, 1, out[group * targets + t], to, y[t], n * made);
         }
     }
 }
@@ -247,28 +333,22 @@ static TARGET void NAMED(lines)(const Pass *p, REAL *const *in, REAL *const *out
             for (Index a = 0; a < inputs; a++) x[a] = in[a] + line * p->samples * p->inner + column;
             for (Index a = 0; a < p->outputs; a++) y[a] = out[a] + line * p->length * p->yield + column;
             if (!p->chunk) NAMED(across)(p, x, y, low, high, least(p->columns, p->inner - column));
-            else if (p->inner == 1) NAMED(along)(p, 1, x, y, low, high);
-            else NAMED(along)(p, p->inner, x, y, low, high);
+            else if (p->inner > 1) NAMED(along)(p, p->inner, x, y, low, high);
+            else if (!p->has_quads || LANES < 4) NAMED(along)(p, 1, x, y, low, high);
+            else if (p->sources == 1) NAMED(along_by_quads)(1, p, x, y, low, high);
+            else NAMED(along_by_quads)(2, p, x, y, low, high);
         }
     }
 }
 
-static TARGET void NAMED(run)(const Pass *p, Index passes, void *arrays, Index first, Index last)
+static TARGET void NAMED(run)(const Pass *p, void *arrays, Index first, Index last)
 {
-    const Pass *end = p + passes - 1;
-    const Index pitch = end->pitch;
-    REAL **window = end->window, **block = end->block, *rows = end->room, **in = arrays;
-    if (end->chunk) {
-        for (Index s = 0; s < end->sources; s++, rows += end->taken * pitch)
-            for (Index j = 0; j < end->count; j++)
-                for (Index q = 0; q < end->taken; q++)
-                    *window++ = rows + q * pitch + j * end->inner;
-        for (Index m = 0; m < end->sums; m++) block[m] = rows + m * pitch;
-    }
+    REAL **in = arrays;
     NAMED(lines)(p, in, in + p->groups * p->sources, first, last);
 }
 
 #undef Vector
+#undef Quad
 #undef LANES
 #undef INLINE
 #undef REAL

@@ -20,11 +20,13 @@ enum {
     MAX_PASSES = 64,  /* NumPy has no more axes. */
     CACHE_LINE = 64,  /* In bytes, and also the widest vector. */
     ROW_BYTES = 1536, /* A few polyphase components of this size stay in the first cache. */
+    AHEAD = 1024,     /* How far ahead of its use memory is asked for. */
     FEW_BYTES = 64,   /* Samples shorter than this cannot fill the vectors by themselves. */
     STRIP_BYTES = 16384, /* A window of rows of this size stays in the second cache. */
 };
 
-#define UNROLLED _Pragma("GCC unroll 8")
+#define UNROLLED _Pragma("GCC unroll 16")
+#define ROLLED _Pragma("GCC unroll 1")
 #ifdef __clang__
 #define INDEPENDENT
 #else
@@ -41,7 +43,9 @@ typedef struct {
     Index before, after;
     const Index *starts, *places;
     const void *weights;
-    bool is_complex, is_last;
+    /* The blocks from the one, and before the other, read and write nothing beyond the ends. */
+    Index first_inside, last_inside;
+    bool is_complex, is_last, has_quads;
     /* How often the band is applied side by side, and how many arrays the step ends with. */
     Index groups, outputs;
     /* The real numbers in one sample of a source, and of an array that the step ends with. */
@@ -100,7 +104,7 @@ static inline Index sample_of(const Pass *p, Index term)
 #include "loops.h"
 #endif
 
-typedef void Loops(const Pass *passes, Index count, void *arrays, Index first, Index last);
+typedef void Loops(const Pass *passes, void *arrays, Index first, Index last);
 
 /* Each form needs the instructions of those before it. */
 static const struct {
@@ -199,6 +203,9 @@ static bool lay_out(Pass *p, Index real_size)
         p->chunk = least(ROW_BYTES / real_size / p->inner, p->blocks);
         width = (p->chunk + p->count - 1) * p->inner + line;
     }
+    p->first_inside = most((p->taken - 1 - p->start) / p->taken, p->skip > 0);
+    p->last_inside = least((p->samples - p->start) / p->taken - p->count + 1, (p->length + p->skip) / p->made);
+    p->has_quads = p->sources * p->taken == 4 && p->sums == 4 && p->sources * p->targets == 2 && !p->is_complex;
     /* Rows that lie a power of two apart would evict each other from the cache. */
     p->pitch = ((width + line - 1) / line | 1) * line;
     const Index rows = p->chunk ? p->sources * p->taken + p->sums : times(p->groups, p->sums) + reach;
@@ -312,7 +319,7 @@ static PyObject *run(PyObject *Py_UNUSED(module), PyObject *args)
         Py_BEGIN_ALLOW_THREADS
         feclearexcept(FE_OVERFLOW);
         for (const Step *step = steps; step < steps + length; step++)
-            loops(step->passes, step->count, step->arrays, share(step->passes, part, parts),
+            loops(step->passes, step->arrays, share(step->passes, part, parts),
                   share(step->passes, part + 1, parts));
         overflowed = fetestexcept(FE_OVERFLOW);
         Py_END_ALLOW_THREADS

@@ -11,6 +11,7 @@ import numpy as np
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.kernel import compiled
 from mwdesign.transform.kernel.band import Leg, step
+from mwdesign.transform.kernel.memory import new_array
 from mwdesign.transform.layout import band_keys
 from mwdesign.transform.pyramid import Shape
 from mwdesign.transform.stage import Stage
@@ -28,8 +29,8 @@ class Program(NamedTuple):
     def run(self, given: list[Array], workers: int) -> tuple[list[Array], bool]:
         """The results, and whether a sum may have overflowed."""
         dtype, links = self.dtype, self.links
-        results = [np.empty(shape, dtype) for shape in self.results]
-        rooms = [np.empty(max(links[i::2]), dtype) for i in range(min(len(links), 2))]
+        results = [new_array(shape, dtype) for shape in self.results]
+        rooms = [new_array((max(links[i::2]),), dtype) for i in range(min(len(links), 2))]
         arrays = [compiled.readable(x, dtype) for x in given] + results
         arrays += [rooms[i % 2][:size] for i, size in enumerate(links)]
         return results, compiled.run(self.steps, arrays, workers)
