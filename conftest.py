@@ -2,6 +2,7 @@
 
 import json
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 # The matrices here are small: BLAS threads only get in the way of parallel test workers.
@@ -20,6 +21,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+collect_ignore = [] if find_spec("torch") else ["mwdesign/torch", "tests/torch"]
 
 
 @pytest.fixture(scope="session")

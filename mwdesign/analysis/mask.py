@@ -14,7 +14,7 @@ import numpy as np
 
 from mwdesign.core.rounding import (
     COARSEST_ROUNDING,
-    FLOAT_NOISE,
+    FLOAT_ROUNDING,
     UNSEEN_ROUNDING,
     allowed_defect,
     visible_rounding,
@@ -87,17 +87,17 @@ def standardize(h: Array, tol: float | None = None) -> Mask:
     if unit > _SHORT_DECIMALS and not _shows_rounding(h, defect, unit * condition):
         unit = 0.0
     rounding = min(max(unit * condition, lost), COARSEST_ROUNDING)
-    tolerance = max(DEFAULT_TOLERANCE, rounding) if tol is None else max(float(tol), FLOAT_NOISE)
+    tolerance = max(DEFAULT_TOLERANCE, rounding) if tol is None else max(float(tol), FLOAT_ROUNDING)
     rounding = rounding or tol or 0.0
     orthogonal = defect <= 10 * tolerance
-    rounding = max(FLOAT_NOISE, min(rounding, tolerance), defect if orthogonal else 0.0)
+    rounding = max(FLOAT_ROUNDING, min(rounding, tolerance), defect if orthogonal else 0.0)
     return Mask(h, offset, scale, basis, orthogonal, rounding, tolerance)
 
 
 def _shows_rounding(h: Array, defect: float, unit: float) -> bool:
     """Whether orthogonality or the first sum rule is missed by what the last place explains."""
     explained = allowed_defect(unit / 2, h.shape)
-    return any(FLOAT_NOISE < miss <= explained for miss in (defect, _first_rule(h)[-1]))
+    return any(FLOAT_ROUNDING < miss <= explained for miss in (defect, _first_rule(h)[-1]))
 
 
 def tolerance_of(rounding: float) -> float:
@@ -185,7 +185,7 @@ def _equilibrated(h: Array) -> tuple[Array, Array]:
         if not size or _row_condition(basis) > _MAX_CONDITION:
             break
         gram, unevenness = gram / size, np.abs(gram / size - identity).max()
-        if unevenness < FLOAT_NOISE:
+        if unevenness < FLOAT_ROUNDING:
             return current, basis
         # The share of the identity keeps the step invertible, and stops it from oscillating.
         step = np.linalg.cholesky(0.9 * gram + 0.1 * identity)

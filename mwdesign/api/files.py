@@ -139,7 +139,7 @@ def _completed(mask: Mask, allow_mask: bool) -> FilterBank | Mask:
     if not mask.dual_h and h.rounding <= UNSEEN_ROUNDING and (restored := restored_masks(h)):
         h, notes = Coefficients(restored.filters[0]), notes + restored.notes
     try:
-        bank = complete(h, **({"dual": mask.dual_h} if mask.dual_h else {}))
+        bank = complete(h, dual=mask.dual_h)
     except InvalidFilterError as error:
         if mask.dual_h is not None:
             raise

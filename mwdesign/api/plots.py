@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -11,14 +10,14 @@ from matplotlib.figure import Figure
 
 from mwdesign.api.analysis import cascade
 from mwdesign.api.coercion import as_bank, as_lowpass, given_bank
+from mwdesign.api.recipes import checked_banks
 from mwdesign.core.bank import has_dual
-from mwdesign.errors import AccuracyWarning, ConvergenceError
+from mwdesign.errors import ConvergenceError, held_warnings
 from mwdesign.plotting import functions
 from mwdesign.plotting.coefficients import draw_coefficients
 from mwdesign.plotting.convergence import plot_convergence as plot_convergence
 from mwdesign.plotting.panels import chosen_rows
 from mwdesign.plotting.response import draw_response
-from mwdesign.transform.arguments import checked_banks
 from mwdesign.transform.layout import layout_of, unpacked
 
 
@@ -72,16 +71,17 @@ def plot(
         return functions.Graphs(x, left, right)
 
     def graphs(side: Any) -> functions.Graphs:
-        with warnings.catch_warnings(), suppress(AccuracyWarning, ConvergenceError):
-            warnings.simplefilter("error", AccuracyWarning)
-            return limits(side)
+        with held_warnings() as doubts, suppress(ConvergenceError):
+            found = limits(side)
+            if not doubts:
+                return found
         return functions.iterated(side, level)
 
     if given is None or not has_dual(given):
         sides = [limits(bank)]
     else:
         sides = [graphs(given), functions.as_duals(graphs(given.dual), given)]
-    return functions.draw_functions(sides, rows, ax, given and given.name)
+    return functions.draw_functions(sides, rows, ax, given.name if given else None)
 
 
 def plot_response(

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from mwdesign.api.coercion import as_transform_bank
-from mwdesign.core.bank import FilterBank
-from mwdesign.errors import InvalidArgumentError, InvalidFilterError, warn_accuracy
+from mwdesign.api.recipes import check_prefiltered, forward_recipe, inverse_recipe, with_origin
+from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
-from mwdesign.transform.arguments import checked_axes, checked_modes, checked_workers, one_per_axis
+from mwdesign.transform.arguments import checked_workers
 from mwdesign.transform.boundary import Mode
-from mwdesign.transform.floating import Recipe, analyse, synthesise
+from mwdesign.transform.floating import analyse, synthesise
 from mwdesign.transform.layout import (
     Decomposition,
     Layout,
@@ -25,13 +22,8 @@ from mwdesign.transform.layout import (
     packed,
     unpacked,
 )
-from mwdesign.transform.prefilter import PrefilterLike, checked_prefilter, make_prefilter
-from mwdesign.transform.pyramid import Shape
+from mwdesign.transform.prefilter import PrefilterLike
 from mwdesign.transform.samples import as_samples
-from mwdesign.transform.stage import Scheme
-
-_AXIS_COUNTS = {"array": 1, "triple": 2, "dict": None}
-_NAME = re.compile(r"[A-Za-z][\w.-]*")
 
 
 def dwt(
@@ -61,7 +53,7 @@ def dwt(
     >>> cA.round(12) + 0, cD.round(12) + 0
     (array([2., 0.]), array([0., 0.]))
     """
-    coeffs = forward(data, wavelet, mode, 1, axis, prefilter, "array", workers)
+    coeffs = _forward(data, wavelet, mode, 1, axis, prefilter, "array", workers)
     return marked(coeffs[0], coeffs.recipe), marked(coeffs[1], coeffs.recipe)
 
 
@@ -97,7 +89,7 @@ def idwt(
     array([3., 1., 4., 1., 5.])
     """
     coeffs = with_origin([cA, cD], [cA, cD])
-    return inverse(coeffs, wavelet, mode, axis, prefilter, "array", workers)
+    return _inverse(coeffs, wavelet, mode, axis, prefilter, "array", workers)
 
 
 def dwt2(
@@ -127,7 +119,7 @@ def dwt2(
     >>> cA.shape, np.allclose(cD, 0)
     ((8, 12), True)
     """
-    coeffs = forward(data, wavelet, mode, 1, axes, prefilter, "triple", workers)
+    coeffs = _forward(data, wavelet, mode, 1, axes, prefilter, "triple", workers)
     approximation, *details = (marked(band, coeffs.recipe) for band in (coeffs[0], *coeffs[1]))
     return approximation, tuple(details)
 
@@ -148,7 +140,7 @@ def idwt2(
     coeffs : tuple
         ``cA, (cH, cV, cD)``. None stands for zeros.
     wavelet, mode, axes, prefilter, workers
-        As in `idwt`: they may be left out if one of the arrays is the very one that `dwt2` returned.
+        As in `idwt`: they may be left out if an array is the very one that `dwt2` returned.
 
     Returns
     -------
@@ -164,7 +156,7 @@ def idwt2(
         raise InvalidArgumentError("coeffs must be the pair cA, (cH, cV, cD) that dwt2 returns.")
     if isinstance(coeffs[1], list | tuple):
         coeffs = with_origin(coeffs, [coeffs[0], *coeffs[1]])
-    return inverse(coeffs, wavelet, mode, axes, prefilter, "triple", workers)
+    return _inverse(coeffs, wavelet, mode, axes, prefilter, "triple", workers)
 
 
 def wavedec(
@@ -219,7 +211,7 @@ def wavedec(
     >>> np.allclose(coeffs[-1], 0)
     True
     """
-    return forward(data, wavelet, mode, level, axis, prefilter, "array", workers)
+    return _forward(data, wavelet, mode, level, axis, prefilter, "array", workers)
 
 
 def waverec(
@@ -252,7 +244,7 @@ def waverec(
     >>> waverec(wavedec([3, 1, 4, 1, 5, 9, 2], "ghm", level=2)).round(12)
     array([3., 1., 4., 1., 5., 9., 2.])
     """
-    return inverse(coeffs, wavelet, mode, axis, prefilter, "array", workers)
+    return _inverse(coeffs, wavelet, mode, axis, prefilter, "array", workers)
 
 
 def wavedec2(
@@ -285,7 +277,7 @@ def wavedec2(
     >>> approximation.shape, len(details)
     ((8, 8), 3)
     """
-    return forward(data, wavelet, mode, level, axes, prefilter, "triple", workers)
+    return _forward(data, wavelet, mode, level, axes, prefilter, "triple", workers)
 
 
 def waverec2(
@@ -314,7 +306,7 @@ def waverec2(
     >>> waverec2(wavedec2(np.ones((37, 50)), "cl3")).shape
     (37, 50)
     """
-    return inverse(coeffs, wavelet, mode, axes, prefilter, "triple", workers)
+    return _inverse(coeffs, wavelet, mode, axes, prefilter, "triple", workers)
 
 
 def wavedecn(
@@ -348,7 +340,7 @@ def wavedecn(
     >>> list(wavedecn(np.ones((8, 8, 8)), "legendre2", level=1)[1])
     ['aad', 'ada', 'add', 'daa', 'dad', 'dda', 'ddd']
     """
-    return forward(data, wavelet, mode, level, axes, prefilter, "dict", workers)
+    return _forward(data, wavelet, mode, level, axes, prefilter, "dict", workers)
 
 
 def waverecn(
@@ -377,10 +369,10 @@ def waverecn(
     >>> waverecn(wavedecn(np.ones((13, 17, 19)), "ghm")).shape
     (13, 17, 19)
     """
-    return inverse(coeffs, wavelet, mode, axes, prefilter, "dict", workers)
+    return _inverse(coeffs, wavelet, mode, axes, prefilter, "dict", workers)
 
 
-def forward(
+def _forward(
     data: Any,
     wavelet: Any,
     mode: Any,
@@ -394,14 +386,14 @@ def forward(
     x = as_samples(data)
     recipe = forward_recipe(x.shape, wavelet, mode, level, axes, prefilter, layout)
     if (earlier := origin(x)) is not None:
-        _check_prefiltered(recipe, earlier)
+        check_prefiltered(recipe, earlier)
     approximation, details = analyse(x, recipe, checked_workers(workers))
     if details and approximation is not None:
         approximation = marked(approximation, recipe._replace(lengths=None))
     return packed(Pyramid(approximation, details), layout, recipe)
 
 
-def inverse(
+def _inverse(
     coeffs: Any,
     wavelet: Any,
     mode: Any,
@@ -415,119 +407,3 @@ def inverse(
     known = getattr(coeffs, "recipe", None)
     recipe = inverse_recipe(pyramid, known, wavelet, mode, axes, prefilter, layout)
     return synthesise(pyramid, recipe, checked_workers(workers))
-
-
-def forward_recipe(
-    shape: Shape, wavelet: Any, mode: Any, level: Any, axes: Any, prefilter: Any, layout: Layout
-) -> Recipe:
-    """What the arguments of a forward transform ask for."""
-    axes = checked_axes(axes, len(shape), _AXIS_COUNTS[layout])
-    return Recipe.of(shape, checked_schemes(wavelet, mode, prefilter, len(axes)), axes, level)
-
-
-def inverse_recipe(
-    pyramid: Pyramid, known: Any, wavelet: Any, mode: Any, axes: Any, prefilter: Any, layout: Layout
-) -> Recipe:
-    """How coefficients are undone, given the recipe that they remember, if any, and the arguments."""
-    ndim, level = pyramid.arrays()[0].ndim, len(pyramid.details)
-    if isinstance(known, Recipe):
-        _check_agreement(known, ndim, wavelet, mode, axes, prefilter)
-        if level == known.level:
-            return known
-        # With levels dropped, the result is a coarser signal of another length.
-        return known._replace(level=level, lengths=None if level < known.level else known.lengths)
-    if known is not None:
-        raise InvalidArgumentError(
-            f"These coefficients are undone by {getattr(known, 'inverse', 'integer_waverec')}."
-        )
-    if wavelet is None:
-        raise InvalidArgumentError(
-            "A plain list does not remember how it was made. Give the wavelet, and also the mode, "
-            "axes and prefilter unless they were the defaults."
-        )
-    count = _AXIS_COUNTS[layout]
-    axes = checked_axes(range(-count, 0) if axes is None and count else axes, ndim, count)
-    schemes = checked_schemes(wavelet, "symmetric" if mode is None else mode, prefilter, len(axes))
-    return Recipe(schemes, axes, None, level)
-
-
-def checked_schemes(wavelet: Any, mode: Any, prefilter: Any, count: int) -> tuple[Scheme, ...]:
-    """A scheme for each of `count` axes. As in PyWavelets, each may have its own bank and mode."""
-    choice = checked_prefilter(prefilter)
-    pairs = zip(checked_banks(wavelet, count), checked_modes(mode, count), strict=True)
-    return tuple([Scheme(bank, each, choice) for bank, each in pairs])
-
-
-def checked_banks(wavelet: Any, count: int) -> list[FilterBank]:
-    """One bank for each axis."""
-    if is_dyadic_cheung(wavelet):
-        raise InvalidFilterError(
-            'The dyadic form is not orthogonal. Pass it to integer_wavedec, or use "cheung" here.'
-        )
-    if isinstance(wavelet, (list, tuple)) and wavelet and all(map(_stands_for_bank, wavelet)):
-        return [as_transform_bank(each) for each in one_per_axis("wavelet", wavelet, count)]
-    return [as_transform_bank(wavelet)] * count
-
-
-def is_dyadic_cheung(wavelet: Any) -> bool:
-    """Whether this names the one bank that only the integer transform knows."""
-    return isinstance(wavelet, str) and wavelet.lower() == "cheung-dyadic"
-
-
-def _stands_for_bank(item: Any) -> bool:
-    """Whether an item of a sequence is a whole bank, and not one tap of a plain H."""
-    if isinstance(item, str):
-        return _NAME.fullmatch(item) is not None
-    return isinstance(item, FilterBank) or hasattr(item, "filter_bank")
-
-
-def with_origin(coeffs: Sequence[Any], bands: Sequence[Any]) -> Sequence[Any]:
-    """The coefficients of one level, with the recipe of any band that `dwt` or `dwt2` made."""
-    for recipe in map(origin, bands):
-        if recipe is not None and recipe.lengths and 2 ** len(recipe.axes) == len(bands):
-            return Decomposition(coeffs, recipe)
-    return coeffs
-
-
-def _check_prefiltered(recipe: Recipe, earlier: Recipe) -> None:
-    """Warn of a prefilter along an axis where the data are a bank's vectors already."""
-    vectors = set(zip(earlier.axes, earlier.multiplicities, strict=True))
-    for axis, (bank, _, choice) in zip(recipe.axes, recipe.schemes, strict=True):
-        r = bank.multiplicity
-        if recipe.level and r > 1 and (axis, r) in vectors:
-            taps = make_prefilter(choice, bank).taps
-            if len(taps) > 1 or not np.allclose(taps, np.eye(r)):
-                return warn_accuracy(
-                    "These data are coefficients of a transform, so they are prefiltered already, "
-                    "and a second prefilter gives even a constant details. Pass prefilter=None to "
-                    "split them further, or a copy of the array if you do mean to prefilter it."
-                )
-
-
-def _check_agreement(
-    recipe: Recipe, ndim: int, wavelet: Any, mode: Any, axes: Any, prefilter: Any
-) -> None:
-    """Refuse arguments that contradict the recipe: they would give a wrong signal silently."""
-    banks, modes, choices = map(list, zip(*recipe.schemes, strict=True))
-    count = len(recipe.axes)
-    if wavelet is not None and not all(map(_same_taps, checked_banks(wavelet, count), banks)):
-        conflict = f"the wavelet {banks[0]!r}"
-    elif mode is not None and checked_modes(mode, count) != modes:
-        conflict = f"the mode {modes[0]!r}"
-    elif axes is not None and checked_axes(axes, ndim) != recipe.axes:
-        conflict = f"the axes {recipe.axes}"
-    elif checked_prefilter(prefilter) not in ("auto", choices[0]):
-        conflict = "another prefilter"
-    else:
-        return
-    raise InvalidArgumentError(
-        f"These coefficients were made with {conflict}. Leave that argument out, or pass "
-        "list(coeffs) (to idwt, copies of the arrays) if you do mean to reconstruct in another way."
-    )
-
-
-def _same_taps(given: FilterBank, known: FilterBank) -> bool:
-    if given is known:
-        return True
-    ours, theirs = ([bank.h, bank.g, bank.prefilter] for bank in (given, known))
-    return all(map(np.array_equal, ours, theirs))

@@ -33,7 +33,8 @@ def _filters(bank: FilterBank | Mask) -> tuple[Coefficients, ...]:
 def bank_fields(bank: FilterBank | Mask, analysis: Analysis) -> dict[str, Any]:
     """A bank and its analysis, under their attribute names. A mask's G is null."""
     filters = _filters(bank)
-    fields = analysis.as_dict() | _filter_fields(filters[:2]) | {"reference": bank.reference}
+    fields = analysis.as_dict() | _filter_fields(filters[:2])
+    fields["reference"] = bank.reference
     if filters[2:]:
         fields["dual"] = (fields["dual"] or {}) | _filter_fields(filters[2:])
     is_bank = isinstance(bank, FilterBank)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
@@ -18,6 +19,8 @@ from mwdesign.cli.terminal import table
 from mwdesign.errors import FileFormatError, InvalidArgumentError
 
 if TYPE_CHECKING:
+    from click.decorators import FC
+
     from mwdesign.exact.arithmetic import Array
     from mwdesign.io.signals.recording import Signal
 
@@ -31,7 +34,7 @@ _level_option = click.option("--level", type=int, help="Levels.  [default: as ma
 _PREFILTERS = click.Choice(["auto", "interpolating", "none"], case_sensitive=False)
 
 
-def _wavelet_option(text: str, **more: Any) -> Any:
+def _wavelet_option(text: str, **more: Any) -> Callable[[FC], FC]:
     names = "-w", "--bank", "--wavelet", "wavelet"
     return click.option(*names, type=SOURCE, metavar="SOURCE", help=text, **more)
 
@@ -237,7 +240,7 @@ def denoise(
     wavelet: str | None,
     level: int | None,
     sigma: list[float] | None,
-    method: str,
+    method: Literal["auto", "sure"],
     **reading: Any,
 ) -> Report:
     """Remove white noise from a signal or an image.
@@ -264,6 +267,10 @@ def denoise(
     cleaned = replace(signal, samples=np.empty_like(signal.samples))
     with Bar("Denoising") as bar:
         parts = list(_parts(signal, cleaned, sigma, jointly=method != "sure"))
+
+        def show(k: int, done: int, total: int) -> None:
+            bar(k * total + done, len(parts) * total)
+
         for k, (x, result, noise) in enumerate(parts):
             result[...] = mwdesign.denoise(
                 x,
@@ -272,7 +279,7 @@ def denoise(
                 sigma=noise,
                 axes=tuple(range(len(signal.axes))),
                 method=method,
-                progress=lambda done, total, k=k: bar(k * total + done, len(parts) * total),
+                progress=partial(show, k),
             )
     notes = [*(bank.notes if bank else ()), *signal.notes, *write_signal(out, cleaned)]
     change = np.subtract(cleaned.samples, signal.samples, out=cleaned.samples).ravel("K")

@@ -186,7 +186,7 @@ def _rules(h: Array, scale: float, order: int) -> tuple[_Rules, Array]:
 
 
 def _duality(filters: Sequence[Array]) -> list[Array]:
-    return [orthonormality(*filters) if len(filters) == 1 else biorthogonality(*filters)]
+    return [orthonormality(filters[0]) if len(filters) == 1 else biorthogonality(*filters)]
 
 
 def _nearest(

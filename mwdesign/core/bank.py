@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.rounding import FLOAT_NOISE, allowed_defect, checked_tol
+from mwdesign.core.rounding import FLOAT_ROUNDING, allowed_defect, checked_tol
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.exact.threads import cached_property
@@ -123,7 +123,7 @@ class FilterBank:
         """The bank that synthesises with the filters that this one analyses with."""
         prefilter = self._prefilter
         pair = None if prefilter is None else with_finite_dual(prefilter.values)
-        if pair is not None and np.abs(pair.dual - pair.taps).max() > FLOAT_NOISE:
+        if pair is not None and np.abs(pair.dual - pair.taps).max() > FLOAT_ROUNDING:
             prefilter = Coefficients(pair.dual)
         if self._dual is None and prefilter is self._prefilter:
             return self

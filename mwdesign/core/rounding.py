@@ -11,7 +11,7 @@ from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import EPS, Array
 
 #: What a few hundred operations in float64 leave on coefficients of size one.
-FLOAT_NOISE = 1e-13
+FLOAT_ROUNDING = 1e-13
 #: Rounding grows by up to this factor in a computation before it is compared with zero.
 GROWTH = 100
 #: The residual of an identity that holds as nearly as float64 lets it.

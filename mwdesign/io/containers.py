@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import math
 import struct
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -44,7 +43,7 @@ def npz_bytes(arrays: Mapping[str, Array]) -> bytes:
 
 def npy_array(data: bytes, limit: int) -> Array:
     """The array in a .npy file."""
-    with foreign_reader("a NumPy file"), warnings.catch_warnings(action="ignore"):
+    with foreign_reader("a NumPy file"):
         stream = io.BytesIO(data)
         old = np.lib.format.read_magic(stream) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
@@ -93,7 +92,7 @@ def mat_variables(data: bytes, limit: int) -> dict[str, Array]:
             "This is not a MAT-file of version 5 to 7. Version 7.3 and Octave's own text format "
             "are not read: save it again with save('-v7', 'file.mat', 'P')."
         )
-    with foreign_reader("a MAT-file"), warnings.catch_warnings(action="ignore"):
+    with foreign_reader("a MAT-file"):
         plain, nested = [data[:_MAT_HEADER_BYTES]], {}
         for body in _unpacked(memoryview(data)[_MAT_HEADER_BYTES:], order, limit):
             flags, sizes, name, *numbers = islice(_elements(body, order), 6)

@@ -17,7 +17,7 @@ import numpy as np
 
 from mwdesign.core.bank import FilterBank, changed, has_dual
 from mwdesign.core.coefficients import Coefficients
-from mwdesign.core.rounding import FLOAT_NOISE
+from mwdesign.core.rounding import FLOAT_ROUNDING
 from mwdesign.errors import FileFormatError, whole_number
 from mwdesign.exact.arithmetic import Array
 from mwdesign.io.atomic import write_atomically
@@ -248,7 +248,11 @@ def _scheme(fields: dict[str, Any]) -> Scheme:
     bank = FilterBank(h, g, name=fields["name"], dual=dual, tol=fields["tol"])
     # The bank stays equal to the user's, unless this machine would derive another prefilter.
     derived = None if fields["carried"] else _auto(bank)
-    if derived is None or derived.shape != auto.shape or np.abs(derived - auto).max() > FLOAT_NOISE:
+    if (
+        derived is None
+        or derived.shape != auto.shape
+        or np.abs(derived - auto).max() > FLOAT_ROUNDING
+    ):
         bank = changed(bank, prefilter=auto)
     choice = fields["prefilter"]
     choice = checked_prefilter(_taps(choice) if isinstance(choice, dict) else choice)

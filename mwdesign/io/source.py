@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 import stat
+import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,11 +41,20 @@ def reading(path: Path) -> Iterator[None]:
         raise type(error)(f"{path}: {error}") from None
 
 
+#: They are global, so two threads that changed them at once could leave them changed.
+_WARNING_FILTERS = threading.RLock()
+
+
 @contextmanager
 def foreign_reader(what: str) -> Iterator[None]:
-    """Report a failure of another library's reader, which may raise anything on a damaged file."""
+    """Report a failure of another library's reader, which may raise anything on a damaged file.
+
+    Its warnings, about details that we check ourselves, are dropped.
+    """
     try:
-        yield
+        with _WARNING_FILTERS, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"numpy|scipy|PIL|tifffile|mwdesign\.io")
+            yield
     except MwdesignError:
         raise
     except Exception as error:

@@ -28,7 +28,7 @@ def constant(function: Callable[..., _T], *arguments: Any) -> _T:
     return getattr(_Kept, _keep(function, *[_fixed(each) for each in arguments]))
 
 
-@torch.compiler.disable
+@torch.compiler.disable  # type: ignore[untyped-decorator]
 def untraced(function: Callable[..., _T], *arguments: Any) -> _T:
     """The result of any function. A compiled graph ends before the call."""
     return function(*arguments)
@@ -39,7 +39,7 @@ def tensor(source: Callable[..., Array], like: torch.Tensor, *arguments: Any) ->
     return constant(_tensor, source, like.dtype, like.device, *arguments)
 
 
-@torch.compiler.assume_constant_result
+@torch.compiler.assume_constant_result  # type: ignore[untyped-decorator]
 def _keep(function: Callable[..., Any], *arguments: Any) -> str:
     result = untraced(function, *arguments)
     setattr(_Kept, name := f"at_{id(result)}", result)

@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from mwdesign.api.transforms import forward_recipe, inverse_recipe
+from mwdesign.api.recipes import forward_recipe, inverse_recipe
 from mwdesign.core.bank import FilterBank
 from mwdesign.errors import InvalidArgumentError
 from mwdesign.torch.constants import constant, untraced
@@ -169,7 +169,8 @@ def _forward(
     plan = _planned(_forward_plan, wavelet, [prefilter], shape, mode, level, axes, layout)
     recipe, x = TensorRecipe(plan, learned), x.to(_common_type([x], plan))
     levels = recipe.stages(x)
-    return packed(decompose(x if levels else x.clone(), levels, axes), layout, recipe)
+    signal: Any = x if levels else x.clone()
+    return packed(decompose(signal, levels, axes), layout, recipe)
 
 
 def _inverse(
@@ -185,7 +186,7 @@ def _inverse(
                 "pass list(coeffs) if you do mean to reconstruct in another way."
             )
         known, learned = known
-    bands = pyramid.arrays()
+    bands: list[Any] = pyramid.arrays()
     sizes = bands[0].ndim, len(pyramid.details)
     plan = _planned(_inverse_plan, wavelet, [prefilter, known], sizes, mode, axes, layout)
     like = bands[0].new_empty(0, dtype=_common_type(bands, plan))
@@ -254,7 +255,8 @@ def _unpacked(coeffs: Any, layout: Layout) -> Pyramid:
     if not isinstance(coeffs, (list, tuple)) or not coeffs:
         raise InvalidArgumentError("coeffs must be a list such as wavedec returns.")
     first, *levels = coeffs
-    keys, details = ("d",) if layout == "array" else ("da", "ad", "dd"), []
+    keys = ("d",) if layout == "array" else ("da", "ad", "dd")
+    details: list[dict[str, Any]] = []
     for level in levels[::-1]:
         bands = [level] * len(keys) if level is None or layout == "array" else level
         if not isinstance(bands, (tuple, list)) or len(bands) != len(keys):
@@ -263,7 +265,8 @@ def _unpacked(coeffs: Any, layout: Layout) -> Pyramid:
         details.append({key: _checked(band, "A band") for key, band in pairs if band is not None})
     if first is None and not any(details):
         raise InvalidArgumentError("All the coefficients are None. At least one tensor is needed.")
-    return Pyramid(None if first is None else _checked(first, "coeffs[0]"), details)
+    coarsest: Any = None if first is None else _checked(first, "coeffs[0]")
+    return Pyramid(coarsest, details)
 
 
 def _common_type(tensors: Sequence[Any], plan: _Plan) -> torch.dtype:

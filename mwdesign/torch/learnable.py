@@ -15,7 +15,7 @@ from torch import Tensor
 
 from mwdesign.api.coercion import as_transform_bank
 from mwdesign.core.bank import FilterBank, allowed_error
-from mwdesign.core.rounding import FLOAT_NOISE, UNSEEN_ROUNDING
+from mwdesign.core.rounding import FLOAT_ROUNDING, UNSEEN_ROUNDING
 from mwdesign.errors import InvalidArgumentError, InvalidFilterError, warn_accuracy
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.lattice import peel
@@ -31,7 +31,7 @@ class _Start:
     def __init__(self, h: Array, g: Array, prefilter: Array) -> None:
         taps, r, _ = h.shape
         e = polyphase(np.hstack([h, g]))
-        matrices, staying, _ = peel(e, FLOAT_NOISE)
+        matrices, staying, _ = peel(e, FLOAT_ROUNDING)
         turned, projectors = np.eye(2 * r), []
         for matrix, count in zip(matrices, staying, strict=False):
             turned = _orthogonal(matrix @ turned)

@@ -81,9 +81,3 @@ def one_per_axis(name: str, items: Sequence[Any], count: int) -> list[Any]:
             f"Give one {name}, or one for each of the {count} transformed axes, not {len(items)}."
         )
     return list(items) * (count // len(items))
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("checked_schemes", "checked_banks", "is_dyadic_cheung"):
-        raise AttributeError(name)
-    return getattr(__import__("importlib").import_module("mwdesign.api.transforms"), name)

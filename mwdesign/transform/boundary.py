@@ -70,12 +70,6 @@ class Boundary:
         """Those further values as a linear map, for a signal of this length."""
         return _extension(self, self._shortened(length, before, after), before, after)
 
-    def gather(self, length: int, places: Array) -> Any:  # SHIM
-        samples = self.extended(
-            np.arange(length), 0, max(-places.min(), 0), max(places.max() + 1 - length, 0)
-        )
-        return Extension(0, 0, samples[places + max(-places.min(), 0)], samples)
-
     def _shortened(self, length: int, before: int, after: int) -> int:
         """The length that is left when whole groups that no rule looks at are cut out."""
         unit = self.size * self.group

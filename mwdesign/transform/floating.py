@@ -167,12 +167,3 @@ def _check_overflow(given: Sequence[Array]) -> None:
             "The transform overflowed, and its result holds infinity or NaN. Scale the data down, "
             "or use float64 in place of float32."
         )
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("forward", "inverse"):
-        raise AttributeError(name)
-    return getattr(__import__("importlib").import_module("mwdesign.api.transforms"), name)
-
-
-_check_condition, _common_type = check_condition, common_type  # SHIM

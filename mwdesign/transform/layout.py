@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import cache
 from itertools import product
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -19,6 +18,8 @@ Layout: TypeAlias = Literal["array", "triple", "dict"]
 Bands: TypeAlias = dict[str, Array]
 
 _TRIPLE = ("da", "ad", "dd")
+#: Short signals would feel the time that it takes to spell these out.
+_USUAL_KEYS = {1: ("a", "d"), 2: ("aa", "ad", "da", "dd")}
 
 
 class Decomposition(list[Any]):
@@ -90,10 +91,9 @@ class Pyramid(NamedTuple):
         return details if self.approximation is None else [*details, self.approximation]
 
 
-@cache
 def band_keys(count: int) -> tuple[str, ...]:
     """The keys of all bands of `count` axes, in PyWavelets' order: the approximation is first."""
-    return tuple(map("".join, product("ad", repeat=count)))
+    return _USUAL_KEYS.get(count) or tuple(map("".join, product("ad", repeat=count)))
 
 
 def packed(pyramid: Pyramid, layout: Layout, recipe: Any) -> Decomposition:

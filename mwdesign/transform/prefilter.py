@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
@@ -49,8 +48,6 @@ def checked_prefilter(prefilter: Any) -> PrefilterChoice:
 
 def make_prefilter(choice: PrefilterChoice, bank: FilterBank) -> DualPair:
     """The prefilter that `choice` stands for. "auto" is the bank's own, or else a derived one."""
-    if isinstance(bank, np.ndarray):  # SHIM
-        bank = FilterBank(bank, bank)
     r = bank.multiplicity
     if choice == "interpolating" and r > 1:
         return _interpolating(bank.h)

@@ -94,9 +94,6 @@ def checked_reconstruction(bank: FilterBank) -> float:
     return error
 
 
-checked_orthogonality = checked_reconstruction
-
-
 def folded(filters: Array, prefilter: Array) -> Array:
     """The polyphase taps, of 2r columns, of the prefilter followed by these filters."""
     return polyphase(convolve(filters, prefilter))

@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from mwdesign.cli import main
 from openpyxl import Workbook
 from scipy.io import savemat
 
 import mwdesign as mw
+from mwdesign.cli import main
 
 EXTENSIONS = [".txt", ".csv", ".json", ".m", ".xlsx", ".mat", ".npz"]
 

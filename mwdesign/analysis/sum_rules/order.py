@@ -18,7 +18,7 @@ from mwdesign.analysis.mask import (
 )
 from mwdesign.analysis.sum_rules import power_series
 from mwdesign.analysis.sum_rules.moments import scalar_corrections, two_tap_fits
-from mwdesign.core.rounding import COARSEST_ROUNDING, FLOAT_NOISE
+from mwdesign.core.rounding import COARSEST_ROUNDING, FLOAT_ROUNDING
 from mwdesign.exact.arithmetic import Array, precision
 
 #: A rule that fails by this many times the rounding of those before it clearly ends the count.
@@ -101,9 +101,9 @@ def misses_narrowly(h: Array) -> bool:
     For exact data, such a rule must not be counted.
     """
     mask = standardize(h)
-    if mask.rounding > FLOAT_NOISE:
+    if mask.rounding > FLOAT_ROUNDING:
         return False
-    strict = sum_rules(replace(mask, tolerance=FLOAT_NOISE))
+    strict = sum_rules(replace(mask, tolerance=FLOAT_ROUNDING))
     return strict.order > 0 and strict.margin >= _CLEAR_MARGIN and strict.failure <= mask.tolerance
 
 
@@ -148,7 +148,7 @@ def _end_of_count(defects: list[float], mask: Mask) -> tuple[int, float, float]:
 def _faded_ends(mask: Mask) -> Array:
     """For each end of the mask, whether it may have lost small taps to rounding."""
     sizes = np.abs(mask.h[[0, -1]]).max(axis=(1, 2))
-    return (sizes < _FADED * mask.rounding) & (mask.rounding > FLOAT_NOISE)
+    return (sizes < _FADED * mask.rounding) & (mask.rounding > FLOAT_ROUNDING)
 
 
 def _scalar_rules(mask: Mask) -> SumRules:

@@ -18,7 +18,7 @@ from functools import lru_cache
 import numpy as np
 
 from mwdesign.analysis.mask import DEFAULT_TOLERANCE, SQRT2
-from mwdesign.core.rounding import FLOAT_NOISE
+from mwdesign.core.rounding import FLOAT_ROUNDING
 from mwdesign.exact.arithmetic import FLOAT, Arithmetic, Array
 from mwdesign.numerics.polynomials import side_by_side
 from mwdesign.numerics.subspaces import null_vector
@@ -102,7 +102,7 @@ def _float_fits(h: Array, equations: Array, tolerance: float) -> Iterator[Fit]:
     left, sizes, right = np.linalg.svd(
         equations[orders, :, :, orders].reshape(most, 2 * r, r), full_matrices=False
     )
-    reciprocals = 1 / np.where(sizes > FLOAT_NOISE, sizes, np.inf)
+    reciprocals = 1 / np.where(sizes > FLOAT_ROUNDING, sizes, np.inf)
     inverses = FLOAT.adjoint(left * reciprocals[:, None] @ right)
     least = [sizes[0, -2] if r > 1 else np.inf, *sizes[1:, -1]]
     magnitudes = np.abs(rows)
@@ -113,7 +113,7 @@ def _float_fits(h: Array, equations: Array, tolerance: float) -> Iterator[Fit]:
         size = (magnitudes[n] @ np.abs(flat)).max() if n else 1.0
         residual = float(np.abs(rows[n] @ flat).max() / (size or 1.0))
         decided = min(least[: n + 1]) > _NEARLY_SINGULAR
-        if residual < FLOAT_NOISE or (decided and residual > _REFIT_GAIN * tolerance):
+        if residual < FLOAT_ROUNDING or (decided and residual > _REFIT_GAIN * tolerance):
             yield Fit(series[: n + 1].copy(), nearest, residual)
         else:
             fit = _refitted(series[: n + 1], SQRT2 * h, equations, FLOAT)
@@ -206,7 +206,7 @@ def _refitted(series: Array, scaled: Array, equations: Array, arithmetic: Arithm
 def _least_squares(a: Array, b: Array, arithmetic: Arithmetic) -> Array:
     """The x that brings a x nearest to b. Only float64 is too short for the normal equations."""
     if arithmetic is FLOAT:
-        return np.linalg.lstsq(a, b, rcond=FLOAT_NOISE)[0]
+        return np.linalg.lstsq(a, b, rcond=FLOAT_ROUNDING)[0]
     adjoint = arithmetic.adjoint(a)
     gram = _damped(arithmetic.matmul(adjoint, a), arithmetic)
     return arithmetic.solve(gram, arithmetic.matmul(adjoint, b))

@@ -92,7 +92,8 @@ def _clean(x: Array, plan: Plan, sigma: Array | None) -> Iterator[float]:
             tile = tile.astype(np.float32)
         inside = [slice(margin, margin + part.stop - part.start) for part in core[1:]]
         noise = tile_noise(tile, first, second)[:, *inside]
-        x[*core, noisy] = source[core] - noise @ colour * sigma
+        place: Any = (*core, noisy)
+        x[place] = source[core] - noise @ colour * sigma
         yield done / len(tiles)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from mwdesign.core.rounding import FLOAT_NOISE
+from mwdesign.core.rounding import FLOAT_ROUNDING
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.polynomials import convolve
 from mwdesign.transform.stage import Stage
@@ -31,7 +31,7 @@ def colourings(stages: Sequence[Stage]) -> list[Colouring]:
             {
                 letter: np.linalg.cholesky(block)
                 for letter, block in blocks.items()
-                if np.abs(block - np.eye(r)).max() > FLOAT_NOISE**0.5
+                if np.abs(block - np.eye(r)).max() > FLOAT_ROUNDING**0.5
             }
         )
     return result

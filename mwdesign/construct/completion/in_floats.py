@@ -17,7 +17,7 @@ from mwdesign.construct.completion.reflections import (
     symmetric_frames,
 )
 from mwdesign.construct.completion.vanishing_moments import graded_basis
-from mwdesign.core.rounding import FLOAT_NOISE, GROWTH
+from mwdesign.core.rounding import FLOAT_ROUNDING, GROWTH
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array
 from mwdesign.numerics.gauss_newton import orthogonalize, orthonormality, solve
 from mwdesign.numerics.lattice import wavelet_frame
@@ -53,7 +53,7 @@ def float_wavelets(h: Array, rounding: float) -> Array:
 def sensitivity(h: Array, rounding: float) -> float:
     """How far the entries of `float_wavelets` move when H is rounded differently."""
     # The errors of float64 are in proportion to the entries, unlike those of a table.
-    sizes = np.abs(h) if rounding < FLOAT_NOISE else 1.0
+    sizes = np.abs(h) if rounding < FLOAT_ROUNDING else 1.0
     changed = h + sizes * rounding / 4 * np.random.default_rng(0).uniform(-1, 1, h.shape)
     return FLOAT.norm(float_wavelets(changed, rounding) - float_wavelets(h, rounding))
 

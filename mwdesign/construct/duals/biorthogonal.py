@@ -23,7 +23,7 @@ from mwdesign.core.bank import FilterBank, changed, highpass, lowpass, reconstru
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.rounding import (
     COARSEST_ROUNDING,
-    FLOAT_NOISE,
+    FLOAT_ROUNDING,
     UNSEEN_ROUNDING,
     allowed_defect,
 )
@@ -50,7 +50,7 @@ def with_designed_dual(h: Coefficients, order: int, name: str | None) -> FilterB
     h, notes = _normalised(h, "H")
     rounding = standardize(h.values, h.tol and min(h.tol, COARSEST_ROUNDING)).rounding
     miss = np.abs(np.linalg.eigvals(h.values.sum(axis=0)) - SQRT2).min()
-    if rounding > FLOAT_NOISE and (miss > FLOAT_NOISE or not h.is_exact):
+    if rounding > FLOAT_ROUNDING and (miss > FLOAT_ROUNDING or not h.is_exact):
         check_has_dual(h.values, Field(FLOAT, rounding))
         if found := restored_masks(h) or restored_rules(h):
             h, notes = as_coefficients(found.filters[0], "H"), [*notes, *found.notes]
@@ -60,10 +60,11 @@ def with_designed_dual(h: Coefficients, order: int, name: str | None) -> FilterB
         used = extent(taps, field.arithmetic, 0)
         check_has_dual(taps[used.start : used.stop], field)
         start, dual = _dual(taps[used.start : used.stop], order, field)
-        return _filters(*_aligned(taps, dual, used.start + start, field.arithmetic), field)
+        taps, dual = _aligned(taps, dual, used.start + start, field.arithmetic)
+        return _filters(taps, dual, field)
 
     tolerance = 10 * miss * (miss < allowed_defect(rounding, h.values.shape))
-    bank = _bank(design, [h], miss <= FLOAT_NOISE, tolerance, name, notes)
+    bank = _bank(design, [h], miss <= FLOAT_ROUNDING, tolerance, name, notes)
     return _with_warnings(bank, order)
 
 
@@ -107,10 +108,12 @@ def _bank(
         with suppress(NoClosedFormError), bounded_effort(_EFFORT * try_exactly):
             filters = build(Field(EXACT, 0.0), *(EXACT.array(each.exact) for each in masks))
     if filters is None:
-        filters = build(Field(FLOAT, max(tolerance, FLOAT_NOISE)), *(each.values for each in masks))
+        filters = build(
+            Field(FLOAT, max(tolerance, FLOAT_ROUNDING)), *(each.values for each in masks)
+        )
         notes = notes + ["No closed form was found, so the bank is given in floats."] * exact
     bank = FilterBank(*filters[:2], dual=filters[2:], name=name, notes=notes)
-    if (error := reconstruction_error(bank)) > FLOAT_NOISE:
+    if (error := reconstruction_error(bank)) > FLOAT_ROUNDING:
         note = f"In floats, the bank reconstructs only to {error:.1e}."
         if error > max(tolerance, UNSEEN_ROUNDING):
             warn_accuracy(note)
@@ -190,7 +193,7 @@ def _fitted(h: Coefficients, dual: Coefficients) -> tuple[list[Coefficients], li
                 if delay and len(h.values) == len(dual.values):
                     notes.append(f"The dual was moved by {delay} taps against H, where it fits.")
                 return masks, notes
-    check_has_dual(h.values, Field(FLOAT, FLOAT_NOISE))
+    check_has_dual(h.values, Field(FLOAT, FLOAT_ROUNDING))
     raise InvalidFilterError(
         "H and the given dual are not biorthogonal: at any delay, the sums of H_k dual_(k+2j)* "
         f"differ from the identity (j = 0) and from zero (other j) by {least:.2g} or more. Check "

@@ -6,7 +6,7 @@ import numpy as np
 
 from mwdesign.construct.duals.conditions import overlaps
 from mwdesign.construct.duals.linear import Field, solutions
-from mwdesign.core.rounding import FLOAT_NOISE
+from mwdesign.core.rounding import FLOAT_ROUNDING
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.polynomials import evaluate, polyphase
@@ -21,7 +21,7 @@ def check_has_dual(h: Array, field: Field) -> None:
     margin = r * taps // 2 + 1
     if solutions(*overlaps(h, range(-margin, taps + margin), field), field):
         return
-    z = _common_zero(field.arithmetic.to_float(h), max(field.tolerance, FLOAT_NOISE))
+    z = _common_zero(field.arithmetic.to_float(h), max(field.tolerance, FLOAT_ROUNDING))
     place = "every z" if z is None else f"z = {_text(z)} and z = {_text(-z)}"
     cause = (
         f"H(z) and H(-z) have a common zero at {place}"

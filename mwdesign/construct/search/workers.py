@@ -7,7 +7,6 @@ import os
 import pickle
 import signal
 import threading
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -17,13 +16,16 @@ from typing import Any, TypeAlias
 
 from threadpoolctl import ThreadpoolController
 
-from mwdesign.errors import AccuracyWarning, InvalidArgumentError
+from mwdesign.errors import InvalidArgumentError, held_warnings
 
 MapLike: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 #: A round has too few attempts to keep more processes than this busy.
 _MAX_PROCESSES = 32
 _PICKLING_ERRORS = (pickle.PicklingError, AttributeError, TypeError)
+#: One entry for each search that is running.
+_limits: list[Any] = []
+_LOCK = threading.Lock()
 
 
 @cache
@@ -35,12 +37,20 @@ def _libraries() -> Any:
 def repeatable() -> Iterator[None]:
     """Shut out what differs from one process to the next.
 
-    BLAS threads change the order of sums, and so the last digits and the path of a search. Warning
-    filters could end it, over trial banks that the caller never sees.
+    BLAS threads change the order of sums, and so the last digits and the path of a search. Their
+    number is global, so it is restored when the last search ends. Warnings would be about trial
+    banks that the caller never sees.
     """
-    with _libraries().limit(limits=1, user_api="blas"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)
-        yield
+    with _LOCK:
+        _limits.append(_limits[0] if _limits else _libraries().limit(limits=1, user_api="blas"))
+    try:
+        with held_warnings():
+            yield
+    finally:
+        with _LOCK:
+            limit = _limits.pop()
+            if not _limits:
+                limit.restore_original_limits()
 
 
 @contextmanager

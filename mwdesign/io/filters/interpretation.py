@@ -84,7 +84,7 @@ def _choose(contents: Contents, kind: str | None) -> None:
     """Keep either P, or H with the filters that belong to it."""
     filters = contents.filters
     if len(filters) == 1 and not filters.keys() & {P, H, G}:
-        _relabel(contents, *filters, UNLABELLED)
+        _relabel(contents, next(iter(filters)), UNLABELLED)
     elif P in filters and H in filters and kind is None:
         raise FileFormatError(
             "The file holds both a product filter P and a filter H. Choose with kind='product' "

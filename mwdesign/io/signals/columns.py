@@ -162,7 +162,7 @@ class _Reader:
 
     def _in_bulk(self, block: str) -> Array | None:
         """The samples of a block in which every line is a plain row, or else None."""
-        table, separator = self.table, self.table.sheet.separator
+        separator = self.table.sheet.separator
         if '"' in block:
             pieces = block.split('"')
             if separator == SPACE or len(pieces) % 2 == 0 or "\n" in "".join(pieces[1::2]):

@@ -8,7 +8,6 @@ from __future__ import annotations
 import io
 import logging
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,10 +44,10 @@ _DESCRIPTION, _ORIENTATION, _CAMERA_TAGS = 270, 274, (34665, 34853)
 def read_image(data: bytes, column: str | int | None) -> Signal:
     """The colours of every frame. Transparency is set aside, and comes back as it was."""
     notes: list[str] = []
-    with foreign_reader("a PNG, JPEG or TIFF image"), warnings.catch_warnings(action="ignore"):
+    with foreign_reader("a PNG, JPEG or TIFF image"):
         frames, mode, extras = _deep_tiff(data, notes) or _opened(data, notes)
     pixels = np.stack(frames)
-    storage = {"dtype": pixels.dtype.name, "mode": mode.removesuffix("A")}
+    storage: dict[str, Any] = {"dtype": pixels.dtype.name, "mode": mode.removesuffix("A")}
     if mode.endswith("A"):
         pixels, extras["transparency"] = pixels[..., :-1], pixels[..., -1].copy()
         if pixels.dtype.kind == "u" and extras["transparency"].min() == np.iinfo(pixels.dtype).max:
@@ -86,7 +85,8 @@ def _opened(data: bytes, notes: list[str]) -> tuple[list[Array], str, dict[str, 
     mode = "RGB" if mode == "P" else "L" if "LA;16" in raw_mode else mode
     mode += "A" * (image.has_transparency_data and mode in ("L", "RGB"))
     # The further pictures in a camera's JPEG file are previews and depth maps.
-    kind, frames, durations = (image.mode, size), [], []
+    frames: list[Array] = []
+    kind, durations = (image.mode, size), []
     for frame in [image] if image.format == "MPO" else ImageSequence.Iterator(image):
         if frames and (frame.mode, frame.size) != kind:
             break
@@ -173,11 +173,16 @@ def _deep_tiff(data: bytes, notes: list[str]) -> tuple[list[Array], str, dict[st
 def _strictly() -> Iterator[None]:
     """Of a damaged file, tifffile only logs the faults, and fills the gaps with zeros."""
     records: list[logging.LogRecord] = []
-    (logger := logging.getLogger("tifffile")).addFilter(records.append)
+
+    def hold(record: logging.LogRecord) -> bool:
+        records.append(record)
+        return False
+
+    (logger := logging.getLogger("tifffile")).addFilter(hold)
     try:
         yield
     finally:
-        logger.removeFilter(records.append)
+        logger.removeFilter(hold)
     if faults := [record.getMessage() for record in records if record.levelno >= logging.ERROR]:
         raise ValueError(faults[0])
 
@@ -303,6 +308,7 @@ def _written_deep_tiff(pixels: Array, mode: str, extras: Any, notes: list[str]) 
 
     tags, further, lost = Image.Exif(), [], []
     tags.load(extras.get("EXIF data", b""))
+    further: list[tuple[Any, ...]] = []
     scale = [float(tags.pop(tag, 1)) for tag in (282, 283, 296)][:2]
     for tag, value in tags.items():
         items = value if isinstance(value, tuple) else (value,)
