@@ -9,7 +9,7 @@ from typing import Any
 
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
-from mwdesign.core.rounding import COARSEST_ROUNDING, FLOAT_NOISE
+from mwdesign.core.rounding import COARSEST_ROUNDING, FLOAT_ROUNDING
 from mwdesign.errors import (
     ConvergenceError,
     InvalidArgumentError,
@@ -202,7 +202,7 @@ def _report(problem: Problem, solution: Solution, h: Array | None = None) -> Fac
     *history, (residual, _) = problem.steps([*solution.iterates, scaled])
     distance = residual if solution.moved else 0.0
     notes = problem.source.notes
-    if distance > FLOAT_NOISE * problem.scales.max() ** 2:
+    if distance > FLOAT_ROUNDING * problem.scales.max() ** 2:
         notes += (f"The data were moved by {distance:.1e}, to the nearest valid P.",)
     _, r, rank = scaled.shape
     if rank < r:

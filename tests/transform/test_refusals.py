@@ -12,7 +12,7 @@ TRANSFORMS = [mw.dwt, mw.wavedec, mw.wavedecn, mw.integer_wavedec, mw.denoise]
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: rounded("ghm", 4),
+        lambda: mw.FilterBank(bank("ghm").h + 1e-3 / 3, bank("ghm").g),
         lambda: mw.FilterBank(bank("ghm").h, bank("ghm").h),
         lambda: mw.FilterBank([1, 1], [1, -1]),
         lambda: "dmey",
@@ -56,7 +56,7 @@ def test_bad_data(transform, data, cause):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"mode": "reflect"}, "mode must be"),
+        ({"mode": "mirror"}, "mode must be"),
         ({"mode": ("zero", "zero")}, "one for each"),
         ({"level": -1}, "level must be"),
         ({"level": 1.5}, "level must be"),

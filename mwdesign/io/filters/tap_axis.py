@@ -117,9 +117,7 @@ def excess_powers(filters: dict[str, Array]) -> dict[str, int]:
         return {label: n for label, f, n in trials if _are_dual(f / 2.0**n, f)}
     h, dual = filters[H], filters[DUAL_H]
     # Nothing fixes the size of a biorthogonal G, so it follows its H.
-    for m, n in sorted(
-        product(_USUAL_POWERS, repeat=2), key=lambda pair: pair[0] ** 2 + pair[1] ** 2
-    ):
+    for m, n in sorted(product(_USUAL_POWERS, repeat=2), key=lambda pair: np.dot(pair, pair)):
         if _are_dual(h / 2 ** ((m + n) / 2), dual) and _is_lowpass(h, m) and _is_lowpass(dual, n):
             return {label: m if label in (H, G) else n for label in filters}
     return {}

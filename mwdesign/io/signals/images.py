@@ -306,7 +306,7 @@ def _written_deep_tiff(pixels: Array, mode: str, extras: Any, notes: list[str]) 
     import tifffile
     from PIL import Image
 
-    tags, further, lost = Image.Exif(), [], []
+    tags, lost = Image.Exif(), []
     tags.load(extras.get("EXIF data", b""))
     further: list[tuple[Any, ...]] = []
     scale = [float(tags.pop(tag, 1)) for tag in (282, 283, 296)][:2]

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.core.rounding import FLOAT_NOISE
+from mwdesign.core.rounding import FLOAT_ROUNDING
 from mwdesign.exact.arithmetic import EPS, FLOAT, Arithmetic, Array, precision
 from mwdesign.numerics.polynomials import autocorrelation
 from mwdesign.spectral.circle import pencil
@@ -154,7 +154,7 @@ def _measured(
         if (step := change_along(direction, length)) is None:
             return None
         error = max(error, FLOAT.norm(step))
-        if max(error, sensitivity) < FLOAT_NOISE:
+        if max(error, sensitivity) < FLOAT_ROUNDING:
             break
     ambiguity = _ambiguity(deflation, reduced, float(level))
     error = min(max(error * math.sqrt(max(misfit, 1.0)), ambiguity), 2 * FLOAT.norm(h))
