@@ -17,7 +17,7 @@ from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.arguments import checked_axes, checked_level
 from mwdesign.transform.samples import MAX_CHANNELS, as_samples
-from mwdesign.transform.stage import max_level
+from mwdesign.transform.stage import checked_reconstruction, max_level
 
 #: The banks of the two stages: a short one for spikes and edges, and a smooth one for tones.
 _SIGNAL_BANKS, _IMAGE_BANKS = ("cl2", "smooth-r2t6p4"), ("kck", "kck")
@@ -83,6 +83,7 @@ def denoise(
         first, second = map(as_transform_bank, _SIGNAL_BANKS if len(axes) == 1 else _IMAGE_BANKS)
     else:
         first = second = as_transform_bank("ghm" if wavelet is None else wavelet)
+    checked_reconstruction(first)
     if not np.isfinite(x).all():
         raise InvalidArgumentError("data holds NaN or infinity. Fill in those samples first.")
     deepest = max_level(min(x.shape[axis] for axis in axes), first.multiplicity, first.taps)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -23,14 +24,38 @@ from mwdesign.transform.prefilter import checked_prefilter, make_prefilter
 from mwdesign.transform.pyramid import Shape
 from mwdesign.transform.stage import Scheme
 
+_T = TypeVar("_T")
 _AXIS_COUNTS = {"array": 1, "triple": 2, "dict": None}
 _NAME = re.compile(r"[A-Za-z][\w.-]*")
+
+
+def _remembered(function: Callable[..., _T]) -> Callable[..., _T]:
+    """A function of a wavelet and options, cached: checking them outlasts a short transform."""
+    # Equal banks may differ in their names and their rounding, so each has its own entry.
+    cached = lru_cache(maxsize=256, typed=True)(lambda _, *arguments: function(*arguments))
+
+    def remembering(wavelet: Any, *options: Any) -> _T:
+        if type(wavelet) is str or type(wavelet) is FilterBank or wavelet is None:
+            try:
+                return cached(type(wavelet) is str or id(wavelet), wavelet, *options)
+            except TypeError:  # An option is a list or an array.
+                pass
+        return function(wavelet, *options)
+
+    return remembering
 
 
 def forward_recipe(
     shape: Shape, wavelet: Any, mode: Any, level: Any, axes: Any, prefilter: Any, layout: Layout
 ) -> Recipe:
     """What the arguments of a forward transform ask for."""
+    return _forward_recipe(wavelet, shape, mode, level, axes, prefilter, layout)
+
+
+@_remembered
+def _forward_recipe(
+    wavelet: Any, shape: Shape, mode: Any, level: Any, axes: Any, prefilter: Any, layout: Layout
+) -> Recipe:
     axes = checked_axes(axes, len(shape), _AXIS_COUNTS[layout])
     return Recipe.of(shape, checked_schemes(wavelet, mode, prefilter, len(axes)), axes, level)
 
@@ -39,9 +64,9 @@ def inverse_recipe(
     pyramid: Pyramid, known: Any, wavelet: Any, mode: Any, axes: Any, prefilter: Any, layout: Layout
 ) -> Recipe:
     """How coefficients are undone, given the recipe that they may remember and the arguments."""
-    ndim, level = pyramid.arrays()[0].ndim, len(pyramid.details)
+    level, ndim = len(pyramid.details), pyramid.arrays()[0].ndim
     if isinstance(known, Recipe):
-        _check_agreement(known, ndim, wavelet, mode, axes, prefilter)
+        _check_agreement(wavelet, known, ndim, mode, axes, prefilter)
         if level == known.level:
             return known
         # With levels dropped, the result is a coarser signal of another length.
@@ -55,6 +80,13 @@ def inverse_recipe(
             "A plain list does not remember how it was made. Give the wavelet, and also the mode, "
             "axes and prefilter unless they were the defaults."
         )
+    return _plain_recipe(wavelet, ndim, level, mode, axes, prefilter, layout)
+
+
+@_remembered
+def _plain_recipe(
+    wavelet: Any, ndim: int, level: int, mode: Any, axes: Any, prefilter: Any, layout: Layout
+) -> Recipe:
     count = _AXIS_COUNTS[layout]
     axes = checked_axes(range(-count, 0) if axes is None and count else axes, ndim, count)
     schemes = checked_schemes(wavelet, "symmetric" if mode is None else mode, prefilter, len(axes))
@@ -114,8 +146,9 @@ def check_prefiltered(recipe: Recipe, earlier: Recipe) -> None:
                 )
 
 
+@_remembered
 def _check_agreement(
-    recipe: Recipe, ndim: int, wavelet: Any, mode: Any, axes: Any, prefilter: Any
+    wavelet: Any, recipe: Recipe, ndim: int, mode: Any, axes: Any, prefilter: Any
 ) -> None:
     """Refuse arguments that contradict the recipe: they would give a wrong signal silently."""
     banks, modes, choices = map(list, zip(*recipe.schemes, strict=True))

@@ -12,7 +12,7 @@ from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.arguments import checked_workers
 from mwdesign.transform.boundary import Mode
-from mwdesign.transform.floating import analyse, synthesise
+from mwdesign.transform.floating import Recipe, analyse, synthesise
 from mwdesign.transform.layout import (
     Decomposition,
     Layout,
@@ -389,7 +389,8 @@ def _forward(
         check_prefiltered(recipe, earlier)
     approximation, details = analyse(x, recipe, checked_workers(workers))
     if details and approximation is not None:
-        approximation = marked(approximation, recipe._replace(lengths=None))
+        unsized = Recipe(recipe.schemes, recipe.axes, None, recipe.level)
+        approximation = marked(approximation, unsized)
     return packed(Pyramid(approximation, details), layout, recipe)
 
 

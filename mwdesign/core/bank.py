@@ -98,6 +98,9 @@ class FilterBank:
             notes=tuple(notes),
         )
 
+    def __hash__(self) -> int:
+        return hash(self._h)
+
     @property
     def h(self) -> Array:
         """The taps of H: read-only, shape (taps, r, r)."""

@@ -50,12 +50,14 @@ class _Windows:
         steps = -(-total // windows)
         self.hop, self.width = steps * taken, (steps + count - 1) * taken
         extension = band.extension(n, length)
-        self.before, weights = extension.before, extension.matrix
+        self.before = extension.before
         self.first = self.before + band.start
         self.stop = self.first + (windows - 1) * self.hop + self.width
-        self.samples = extension.samples % n
+        self.samples, columns = np.unique(extension.samples % n, return_inverse=True)
         # The last window may need more than the extension, but only for what is left out.
-        self.weights = np.pad(weights.T, [(0, 0), (0, max(self.stop - n - len(weights), 0))])
+        size = max(self.stop - n, extension.before + extension.after)
+        self.weights = np.zeros((len(self.samples), size), extension.weights.dtype)
+        self.weights[columns, extension.rows] = extension.weights
         #: Which tap each entry of each target's matrix is, counted from 1, or 0 beside the band.
         places = np.zeros((targets, sources, steps + count - 1, taken, steps, made), int)
         numbers = np.arange(1, band.taps.size + 1).reshape(band.taps.shape)

@@ -29,15 +29,17 @@ KEEP_RAMPS = ("smooth", "antireflect")
 
 @dataclass(frozen=True, eq=False)
 class Extension:
-    """The values at the places -before..-1 and n..n+after-1, as `matrix` @ x[`samples`].
+    """The values at the places -before..-1 and n..n+after-1, as a sparse matrix times the signal.
 
+    Entry k adds `weights`[k] x[`samples`[k]] to the value numbered `rows`[k]; the rows ascend.
     Negative `samples` count from the end, so that long signals share their extensions.
     """
 
     before: int
     after: int
+    rows: Array
     samples: Array
-    matrix: Array
+    weights: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,10 +100,15 @@ class Boundary:
 
 @lru_cache(maxsize=256)
 def _extension(boundary: Boundary, length: int, before: int, after: int) -> Extension:
+    ends = boundary._ends(length, before, after)
+    if boundary.mode == "periodization":
+        # Each value is a copy. The undecimated transform reaches too far for a dense matrix.
+        samples = boundary._outside(ends[:, None], before, after).ravel()
+        return Extension(before, after, np.arange(len(samples)), samples, np.ones(len(samples)))
     dtype = float if boundary.basis is None else boundary.basis.dtype
     matrix = boundary._outside(np.eye(length, dtype=dtype), before, after)
-    used = matrix.any(axis=0)
-    return Extension(before, after, boundary._ends(length, before, after)[used], matrix[:, used])
+    rows, columns = matrix.nonzero()
+    return Extension(before, after, rows, ends[columns], matrix[rows, columns])
 
 
 def _turned(matrix: Array, x: Array) -> Array:

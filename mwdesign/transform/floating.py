@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from mwdesign.transform.arguments import checked_axes, checked_level
 from mwdesign.transform.boundary import Mode
 from mwdesign.transform.kernel import compiled
 from mwdesign.transform.kernel.multilevel import Program, analysis, synthesis
-from mwdesign.transform.layout import Pyramid, band_keys
+from mwdesign.transform.layout import Bands, Pyramid, band_keys
 from mwdesign.transform.prefilter import PrefilterChoice
 from mwdesign.transform.pyramid import Shape, decompose, level_shapes, reconstruct
 from mwdesign.transform.samples import working_type
@@ -25,6 +25,8 @@ from mwdesign.transform.stage import Scheme, Stage
 
 #: A prefilter that can magnify rounding errors by more than this may cost a round trip its 1e-12.
 _HARMLESS_CONDITION = 1e3
+
+_Levels: TypeAlias = list[tuple[Stage, ...]]
 
 
 class Recipe(NamedTuple):
@@ -47,7 +49,7 @@ class Recipe(NamedTuple):
     def multiplicities(self) -> Shape:
         return tuple(scheme.bank.multiplicity for scheme in self.schemes)
 
-    def stages(self) -> list[tuple[Stage, ...]]:
+    def stages(self) -> _Levels:
         """For each level, the finest first, the stage of each axis."""
         return list(zip(*[scheme.stages(self.level) for scheme in self.schemes], strict=True))
 
@@ -67,18 +69,23 @@ def recipe_for(
 
 def analyse(x: Array, recipe: Recipe, workers: int = 1) -> Pyramid:
     """The coefficients of x, in new contiguous arrays."""
-    levels = recipe.stages()
-    if not levels:
+    if not recipe.level:
+        recipe.stages()  # A broken bank is refused at any level.
         return Pyramid(np.array(x, working_type([x.dtype]), order="C"), [])
+    levels, program = _analysis(recipe, x.shape, x.dtype)
     check_condition(levels[0])
     if compiled.in_use():
-        bands, suspect = _analysis(recipe, x.shape, x.dtype).run([x], workers)
-        keys, rest = band_keys(len(recipe.axes))[1:], iter(bands)
-        pyramid = Pyramid(bands[-1], [{key: next(rest) for key in keys} for _ in levels])
+        bands, suspect = program.run([x], workers)
+        keys = band_keys(len(recipe.axes))[1:]
+        if len(keys) == 1:  # Short signals would feel the general way.
+            details = [{"d": band} for band in bands[:-1]]
+        else:
+            rest = iter(bands)
+            details = [{key: next(rest) for key in keys} for _ in levels]
+        pyramid = Pyramid(bands[-1], details)
     else:
         with np.errstate(over="ignore", invalid="ignore"):
-            typed = np.asarray(x, common_type([x], levels))
-            pyramid, suspect = decompose(typed, levels, recipe.axes), True
+            pyramid, suspect = decompose(np.asarray(x, program.dtype), levels, recipe.axes), True
     if suspect and any(map(_is_spoiled, pyramid.arrays())):
         _check_overflow([x])
     return pyramid
@@ -97,42 +104,50 @@ def synthesise(pyramid: Pyramid, recipe: Recipe, workers: int = 1) -> Array:
 
 def _merged(pyramid: Pyramid, recipe: Recipe, corrected: bool, workers: int) -> tuple[Array, bool]:
     """The signal, and whether it is worth searching for NaN."""
-    levels = _levels(recipe, corrected)
-    shapes = level_shapes(pyramid, levels, recipe.axes, recipe.lengths)
-    dtype = common_type(pyramid.arrays(), levels)
-    if not (levels and compiled.in_use()):
+    coarsest, details = pyramid
+    forms = [
+        (depth, key, band.shape, band.dtype)
+        for depth, bands in enumerate(details)
+        for key, band in bands.items()
+    ]
+    if coarsest is not None:
+        forms.append((-1, "", coarsest.shape, coarsest.dtype))
+    levels, shapes, dtype, program = _synthesis(recipe, corrected, tuple(forms))
+    if program is None or not compiled.in_use():
         with np.errstate(over="ignore", invalid="ignore"):
             return reconstruct(pyramid, levels, recipe.axes, shapes, dtype), True
-    program = _synthesis(recipe, corrected, tuple(shapes), dtype)
     keys = band_keys(len(recipe.axes))[1:]
     bands = [
-        details[key] if key in details else np.zeros(shape, dtype)
-        for details, shape in zip(pyramid.details, shapes[1:], strict=True)
+        level[key] if key in level else np.zeros(shapes[depth], dtype)
+        for depth, level in enumerate(details, 1)
         for key in keys
     ]
-    coarsest = pyramid.approximation
     bands.append(np.zeros(shapes[-1], dtype) if coarsest is None else coarsest)
     (x,), overflowed = program.run(bands, workers)
     return x, overflowed or len(program.steps) > len(levels)
 
 
-def _levels(recipe: Recipe, corrected: bool) -> list[tuple[Stage, ...]]:
-    if corrected:
-        return recipe.stages()
-    return [tuple(replace(each, correction=None) for each in level) for level in recipe.stages()]
-
-
 @lru_cache(maxsize=256)
-def _analysis(recipe: Recipe, shape: Shape, dtype: np.dtype[Any]) -> Program:
+def _analysis(recipe: Recipe, shape: Shape, dtype: np.dtype[Any]) -> tuple[_Levels, Program]:
     levels = recipe.stages()
-    return analysis(levels, recipe.axes, shape, common_type([np.empty(0, dtype)], levels))
+    return levels, analysis(levels, recipe.axes, shape, common_type([np.empty(0, dtype)], levels))
 
 
 @lru_cache(maxsize=256)
 def _synthesis(
-    recipe: Recipe, corrected: bool, shapes: tuple[Shape, ...], dtype: np.dtype[Any]
-) -> Program:
-    return synthesis(_levels(recipe, corrected), recipe.axes, shapes, dtype)
+    recipe: Recipe, corrected: bool, forms: tuple[tuple[int, str, Shape, np.dtype[Any]], ...]
+) -> tuple[_Levels, list[Shape], np.dtype[Any], Program | None]:
+    """All that follows from the depth, key, shape and type of each band, once they are checked."""
+    levels = recipe.stages()
+    if not corrected:
+        levels = [tuple(replace(each, correction=None) for each in level) for level in levels]
+    bands: list[Bands] = [{} for _ in range(len(levels) + 1)]
+    for depth, key, shape, dtype in forms:
+        bands[depth][key] = np.broadcast_to(np.zeros((), dtype), shape)
+    like = Pyramid(bands.pop().get(""), bands)
+    shapes = level_shapes(like, levels, recipe.axes, recipe.lengths)
+    dtype = common_type(like.arrays(), levels)
+    return levels, shapes, dtype, synthesis(levels, recipe.axes, shapes, dtype) if levels else None
 
 
 def check_condition(stages: Sequence[Stage]) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -20,6 +20,7 @@ Bands: TypeAlias = dict[str, Array]
 _TRIPLE = ("da", "ad", "dd")
 #: Short signals would feel the time that it takes to spell these out.
 _USUAL_KEYS = {1: ("a", "d"), 2: ("aa", "ad", "da", "dd")}
+_MADE = frozenset(map(np.dtype, "dfDF"))
 
 
 class Decomposition(list[Any]):
@@ -117,23 +118,28 @@ def layout_of(coeffs: Any) -> Layout:
 def unpacked(coeffs: Any, layout: Layout) -> Pyramid:
     """The checked arrays of a user's list."""
     first, *levels = _entries(coeffs)
-    pyramid = Pyramid(
-        None if first is None else as_samples(first, "coeffs[0]"),
-        [_bands(level, layout, f"coeffs[{i}]") for i, level in enumerate(levels, 1)][::-1],
-    )
+    flat = layout == "array"
+    # What a transform has made needs no closer look, and short signals would feel one.
+    details = [
+        {"d": level}
+        if flat and type(level) is np.ndarray and level.dtype in _MADE and level.size > 1
+        else _bands(level, layout, f"coeffs[{i}]")
+        for i, level in enumerate(levels, 1)
+    ]
+    pyramid = Pyramid(None if first is None else as_samples(first, "coeffs[0]"), details[::-1])
     if first is None and not any(pyramid.details):
         raise InvalidArgumentError("All the coefficients are None. At least one array is needed.")
     return pyramid
 
 
-def _entries(coeffs: Any) -> list[Any]:
+def _entries(coeffs: Any) -> Sequence[Any]:
     if not isinstance(coeffs, (list, tuple)):
         raise InvalidArgumentError(
             f"coeffs must be a list such as wavedec returns, not {type(coeffs).__name__}."
         )
     if not coeffs:
         raise InvalidArgumentError("coeffs is empty. It needs at least the approximation.")
-    return list(coeffs)
+    return coeffs
 
 
 def _bands(level: Any, layout: Layout, label: str) -> Bands:

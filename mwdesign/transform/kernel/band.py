@@ -39,7 +39,7 @@ class Band:
             return numpy_product(self, sources, axis, length)
         shape, dtype = sources[0].shape, sources[0].dtype
         count, result = len(sources), (*shape[:axis], length, *shape[axis + 1 :])
-        arrays = [compiled.readable(source, dtype) for source in sources]
+        arrays = compiled.readable(sources, dtype)
         arrays += [new_array(result, dtype) for _ in range(self.taps.shape[1])]
         places = tuple(range(len(arrays)))
         legs = [Leg(axis, self, length)]
@@ -129,8 +129,6 @@ def _packed_taps(band: Band, kind: str) -> tuple[Any, ...]:
 
 @lru_cache(maxsize=256)
 def _packed_extension(extension: Extension, kind: str) -> tuple[Any, ...]:
-    rows, columns = extension.matrix.nonzero()
-    starts = np.searchsorted(rows, np.arange(len(extension.matrix) + 1))
-    places = extension.samples[columns].astype(np.intp)
-    weights = extension.matrix[rows, columns].astype(kind)
+    starts = np.searchsorted(extension.rows, np.arange(extension.before + extension.after + 1))
+    places, weights = extension.samples.astype(np.intp), extension.weights.astype(kind)
     return extension.before, extension.after, starts.tobytes(), places.tobytes(), weights.tobytes()

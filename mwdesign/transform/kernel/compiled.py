@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import os
+from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -33,7 +35,7 @@ class Step(NamedTuple):
     passes: tuple[Any, ...]
     #: The real numbers behind the last of those axes.
     columns: int
-    #: Places in the list of arrays.
+    #: Places in the list of arrays. Negative ones are working memory, which may be too long.
     inputs: tuple[int, ...]
     outputs: tuple[int, ...]
 
@@ -48,11 +50,9 @@ def in_use() -> bool:
     return form != "NumPy"
 
 
-def readable(x: Array, dtype: np.dtype[Any]) -> Array:
-    """The array in the type and the layout that the kernel reads, copied only if it must be."""
-    if x.dtype is dtype and x.flags.c_contiguous and x.flags.aligned:
-        return x
-    return np.array(x, dtype, order="C")
+def readable(arrays: Sequence[Array], dtype: np.dtype[Any]) -> list[Array]:
+    """The arrays in the type and the layout that the kernel reads, copied only if they must be."""
+    return [np.asarray(x, dtype, "C") if x.flags.aligned else x.astype(dtype, "C") for x in arrays]
 
 
 def run(steps: tuple[Step, ...], arrays: list[Array], workers: int = 1) -> bool:
@@ -65,7 +65,8 @@ def run(steps: tuple[Step, ...], arrays: list[Array], workers: int = 1) -> bool:
     overflowed = []
     with ThreadPoolExecutor(workers - 1) as pool:
         for step in steps:
-            size = len(step.inputs) * arrays[step.inputs[0]].nbytes
+            numbers = step.columns * math.prod(lines * n for lines, n, *_ in step.passes)
+            size = len(step.inputs) * numbers * arrays[0].real.itemsize
             parts = min(max(size // _BYTES_PER_THREAD, 1), workers)
             call = _loops.run, *loops, (step,), arrays
             others = [pool.submit(*call, part, parts) for part in range(1, parts)]

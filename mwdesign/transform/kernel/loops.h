@@ -8,11 +8,13 @@
 
 #define Vector NAMED(Vector)
 #define Quad NAMED(Quad)
+#define Oct NAMED(Oct)
 #define LANES ((Index)(BYTES / sizeof(REAL)))
 #define INLINE static inline __attribute__((always_inline)) TARGET
 
 typedef REAL Vector __attribute__((vector_size(BYTES), aligned(sizeof(REAL)), may_alias));
 typedef REAL Quad __attribute__((vector_size(4 * sizeof(REAL)), aligned(sizeof(REAL)), may_alias));
+typedef REAL Oct __attribute__((vector_size(8 * sizeof(REAL)), aligned(sizeof(REAL)), may_alias));
 
 /* out[m][to + i] = sum over w of taps[w][m] in[w][from + i], for a few m and vectors of i. */
 INLINE void NAMED(tile)(const int rows, const int vectors, REAL *const *out, Index to,
@@ -111,53 +113,64 @@ INLINE REAL *NAMED(outside)(const Pass *p, REAL *x, Index place, REAL *restrict 
     return room;
 }
 
-/* Add a few successive taps of one source to n blocks. Each sample is read once for all taps. */
-INLINE void NAMED(quad_taps)(const int count, const int taken, const int n, Quad *sums,
-                             const Quad *taps, const REAL *x)
+/* Add a few successive taps of one source to n blocks. Each sample is read once for all taps.
+ * Where a vector has room for it, `wide` does the same for n further blocks in its upper half. */
+INLINE void NAMED(quad_taps)(const int count, const int taken, const int n, Quad *sums, Oct *wide,
+                             const Oct *taps, const REAL *x)
 {
-    ROLLED for (int q = 0; q < taken; q++, taps++, x++)
+    ROLLED for (int q = 0; q < taken; q++, x++)
         UNROLLED for (int i = 0; i < n + count - 1; i++)
-            UNROLLED for (int j = 0; j < count; j++)
-                if (0 <= i - j && i - j < n) sums[i - j] += taps[j * taken] * x[i * taken];
+            UNROLLED for (int j = 0; j < count; j++) {
+                if (i - j < 0 || i - j >= n) continue;
+                const Oct *t = taps + j * taken + q;
+                const REAL a = x[i * taken], b = wide ? x[(n + i) * taken] : a;
+                if (wide) wide[i - j] += *t * (Oct){a, a, a, a, b, b, b, b};
+                else sums[i - j] += *(const Quad *)t * a;
+            }
 }
 
-/* The blocks k..k+n-1 of a band of multiplicity 2, each of which is one vector. */
-INLINE void NAMED(quad_tile)(const int sources, const int n, const Quad *taps, Index count,
+/* The `blocks` from k on of a band of multiplicity 2, each of which is four numbers. */
+INLINE void NAMED(quad_tile)(const int sources, const int blocks, const Oct *taps, Index count,
                              REAL *const *x, REAL *const *y, Index k)
 {
-    const int taken = 4 / sources;
+    const int taken = 4 / sources, n = blocks > 8 ? 8 : blocks;
     Quad sums[8];
-    UNROLLED for (int b = 0; b < n; b++) sums[b] = (Quad){0};
+    Oct both[8], *const wide = blocks > 8 ? both : NULL;
+    UNROLLED for (int b = 0; b < n; b++) sums[b] = (Quad){0}, both[b] = (Oct){0};
     UNROLLED for (int s = 0; s < sources; s++, taps += count * taken) {
         Index j = 0;
-        if (count == 1) NAMED(quad_taps)(j = 1, taken, n, sums, taps, x[s] + k * taken);
-        else if (count & 1) NAMED(quad_taps)(j = 3, taken, n, sums, taps, x[s] + k * taken);
+        if (count == 1) NAMED(quad_taps)(j = 1, taken, n, sums, wide, taps, x[s] + k * taken);
+        else if (count & 1) NAMED(quad_taps)(j = 3, taken, n, sums, wide, taps, x[s] + k * taken);
         for (; j < count; j += 2)
-            NAMED(quad_taps)(2, taken, n, sums, taps + j * taken, x[s] + (k + j) * taken);
+            NAMED(quad_taps)(2, taken, n, sums, wide, taps + j * taken, x[s] + (k + j) * taken);
     }
     REAL *low = y[0], *high = y[2 - sources];
-    UNROLLED for (int b = 0; b < n; b++)
-        if (sources == 2) ((Quad *)low)[k + b] = sums[b];
+    UNROLLED for (int b = 0; b < blocks; b++) {
+        const Oct o = both[b % n];
+        const int at = b / n * 4;
+        const Quad sum = wide ? (Quad){o[at], o[at + 1], o[at + 2], o[at + 3]} : sums[b % n];
+        if (sources == 2) ((Quad *)low)[k + b] = sum;
         else {
-            const Quad sum = sums[b];
             memcpy(low + 2 * (k + b), &sum, sizeof sum / 2);
             memcpy(high + 2 * (k + b), (const REAL *)&sum + 2, sizeof sum / 2);
         }
+    }
 }
 
 INLINE void NAMED(quads)(const int sources, const Pass *p, REAL *const *x, REAL *const *y, Index n)
 {
-    const Quad *taps = p->taps;
+    enum { BLOCKS = LANES >= 8 ? 16 : 8 };
+    const Oct *taps = p->doubled;
     const Index count = p->count;
     Index k = 0;
-    for (; k + 8 <= n; k += 8) {
+    for (; k + BLOCKS <= n; k += BLOCKS) {
         UNROLLED for (int s = 0; s < sources; s++)
-            UNROLLED for (size_t i = 0; i < 32 * sizeof(REAL) / sources; i += CACHE_LINE)
+            UNROLLED for (size_t i = 0; i < 4 * BLOCKS * sizeof(REAL) / sources; i += CACHE_LINE)
                 __builtin_prefetch((const void *)((uintptr_t)(x[s] + k * 4 / sources) + i + AHEAD));
-        NAMED(quad_tile)(sources, 8, taps, count, x, y, k);
+        NAMED(quad_tile)(sources, BLOCKS, taps, count, x, y, k);
     }
-    for (; k + 2 <= n; k += 2) NAMED(quad_tile)(sources, 2, taps, count, x, y, k);
-    if (k < n) NAMED(quad_tile)(sources, 1, taps, count, x, y, k);
+    for (; k + 4 <= n; k += 4) NAMED(quad_tile)(sources, 4, taps, count, x, y, k);
+    for (; k < n; k++) NAMED(quad_tile)(sources, 1, taps, count, x, y, k);
 }
 
 /* Copy between n groups of `phases` samples of `size` numbers in x, and one row for each phase. */
@@ -334,7 +347,7 @@ static TARGET void NAMED(lines)(const Pass *p, REAL *const *in, REAL *const *out
             for (Index a = 0; a < p->outputs; a++) y[a] = out[a] + line * p->length * p->yield + column;
             if (!p->chunk) NAMED(across)(p, x, y, low, high, least(p->columns, p->inner - column));
             else if (p->inner > 1) NAMED(along)(p, p->inner, x, y, low, high);
-            else if (!p->has_quads || LANES < 4) NAMED(along)(p, 1, x, y, low, high);
+            else if (LANES < 4 || !p->has_quads) NAMED(along)(p, 1, x, y, low, high);
             else if (p->sources == 1) NAMED(along_by_quads)(1, p, x, y, low, high);
             else NAMED(along_by_quads)(2, p, x, y, low, high);
         }
@@ -349,6 +362,7 @@ static TARGET void NAMED(run)(const Pass *p, void *arrays, Index first, Index la
 
 #undef Vector
 #undef Quad
+#undef Oct
 #undef LANES
 #undef INLINE
 #undef REAL

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import weakref
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,11 @@ _CACHE_LINE = 64
 #: By their ids, the oldest first. Any thread may free an array at any time, so there is no lock:
 #: whoever pops a block owns it.
 _spare: dict[int, Array] = {}
+
+
+def allocator(size: int) -> Callable[[tuple[int, ...], np.dtype[Any]], Array]:
+    """`new_array`, or a quicker equal of it for arrays of at most so many bytes."""
+    return np.empty if size < _SMALLEST else new_array
 
 
 def new_array(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:

@@ -53,8 +53,8 @@ typedef struct {
     /* Either `chunk` blocks are done at once by polyphase components, or, if that is zero,
      * `columns` numbers of each sample. Rows lie `pitch` apart in the `room`. */
     Index chunk, columns, pitch;
-    /* Working memory: for numbers, and five tables of pointers. */
-    void *memory, *room, *window, *block, *beyond, *next, *line;
+    /* Working memory: for numbers, for each row of four taps twice over, and five tables of pointers. */
+    void *memory, *room, *doubled, *window, *block, *beyond, *next, *line;
 } Pass;
 
 typedef struct {
@@ -109,12 +109,13 @@ typedef void Loops(const Pass *passes, void *arrays, Index first, Index last);
 /* Each form needs the instructions of those before it. */
 static const struct {
     const char *name;
+    Index bytes;
     Loops *in_float, *in_double;
 } FORMS[] = {
-    {"portable", run_portable_float, run_portable_double},
+    {"portable", 16, run_portable_float, run_portable_double},
 #ifdef __x86_64__
-    {"AVX2", run_avx2_float, run_avx2_double},
-    {"AVX-512", run_avx512_float, run_avx512_double},
+    {"AVX2", 32, run_avx2_float, run_avx2_double},
+    {"AVX-512", 64, run_avx512_float, run_avx512_double},
 #endif
 };
 
@@ -194,7 +195,7 @@ static bool read_pass(PyObject *given, Pass *p, Index real_size)
 }
 
 /* Choose between rows and polyphase components, and allocate what that needs. */
-static bool lay_out(Pass *p, Index real_size)
+static bool lay_out(Pass *p, Index real_size, Index lanes)
 {
     const Index line = CACHE_LINE / real_size, inputs = p->groups * p->sources;
     const Index reach = times(inputs, p->before + p->after);
@@ -205,33 +206,44 @@ static bool lay_out(Pass *p, Index real_size)
     }
     p->first_inside = most((p->taken - 1 - p->start) / p->taken, p->skip > 0);
     p->last_inside = least((p->samples - p->start) / p->taken - p->count + 1, (p->length + p->skip) / p->made);
-    p->has_quads = p->sources * p->taken == 4 && p->sums == 4 && p->sources * p->targets == 2 && !p->is_complex;
+    p->has_quads = p->sources * p->taken == 4 && p->sums == 4 && p->sources * p->targets == 2 &&
+                   !p->is_complex && lanes >= 4;
     /* Rows that lie a power of two apart would evict each other from the cache. */
     p->pitch = ((width + line - 1) / line | 1) * line;
     const Index rows = p->chunk ? p->sources * p->taken + p->sums : times(p->groups, p->sums) + reach;
     const Index tables[] = {p->terms, p->sums, reach, times(p->groups, p->targets) + p->outputs,
                             inputs + p->outputs};
     void **homes[] = {&p->window, &p->block, &p->beyond, &p->next, &p->line};
-    Index pointers = 0, numbers = times(rows, p->pitch);
+    const Index twice = p->has_quads ? (8 * p->terms + line - 1) / line * line : 0;
+    Index pointers = 0, numbers = least(times(rows, p->pitch) + twice, TOO_LARGE);
     for (int i = 0; i < 5; i++) pointers += tables[i];
     const size_t bytes = (size_t)(numbers * real_size + pointers * (Index)sizeof(void *) + CACHE_LINE);
     /* Polyphase components are multiplied in whole vectors, so none of their room may be undefined. */
-    if (numbers == TOO_LARGE || !(p->memory = p->chunk ? calloc(bytes, 1) : malloc(bytes)))
+    const bool cleared = p->chunk && !(p->has_quads && p->inner == 1);
+    if (numbers == TOO_LARGE || !(p->memory = cleared ? calloc(bytes, 1) : malloc(bytes)))
         return no_memory();
-    p->room = (char *)p->memory + -(uintptr_t)p->memory % CACHE_LINE;
-    void **table = (void *)((char *)p->room + numbers * real_size);
+    char *first = (char *)p->memory + -(uintptr_t)p->memory % CACHE_LINE;
+    p->doubled = first, p->room = first + twice * real_size;
+    for (Index i = 0; p->has_quads && i < 2 * p->terms; i++)
+        if (real_size == sizeof(float)) memcpy(first + 16 * i, (const char *)p->taps + i / 2 * 16, 16);
+        else memcpy(first + 32 * i, (const char *)p->taps + i / 2 * 32, 32);
+    void **table = (void *)(first + numbers * real_size);
     for (int i = 0; i < 5; table += tables[i++]) *homes[i] = table;
     return true;
 }
 
-/* Point to the arrays that a tuple numbers, each of which must hold so many bytes. */
+/* Point to the arrays that a tuple numbers, each of which must hold so many bytes. A negative
+ * number counts from the end, and stands for working memory, which may hold more. */
 static bool find_arrays(PyObject *numbers, void **found, const Py_buffer *views, Index count,
                         Index bytes, bool written)
 {
     for (Index i = 0; i < PyTuple_Size(numbers); i++) {
-        const Index at = PyLong_AsSsize_t(PyTuple_GetItem(numbers, i));
-        if (at < 0 || at >= count) return PyErr_Occurred() ? false : refuse("too few arrays");
-        if (views[at].len != bytes) return refuse("an array of the wrong size");
+        const Index number = PyLong_AsSsize_t(PyTuple_GetItem(numbers, i));
+        if (number == -1 && PyErr_Occurred()) return false;
+        if (number < -count || number >= count) return refuse("too few arrays");
+        const Index at = number < 0 ? number + count : number;
+        if (number < 0 ? views[at].len < bytes : views[at].len != bytes)
+            return refuse("an array of the wrong size");
         if (written && views[at].readonly) return refuse("a read-only array to write to");
         found[i] = views[at].buf;
     }
@@ -313,7 +325,8 @@ static PyObject *run(PyObject *Py_UNUSED(module), PyObject *args)
     for (Index i = 0; ok && i < length; i++)
         ok = read_step(PyTuple_GetItem(program, i), steps + i, views, count, real_size);
     for (Index i = 0; ok && i < length; i++)
-        for (Index j = 0; ok && j < steps[i].count; j++) ok = lay_out(steps[i].passes + j, real_size);
+        for (Index j = 0; ok && j < steps[i].count; j++)
+            ok = lay_out(steps[i].passes + j, real_size, FORMS[form].bytes / real_size);
     if (ok) {
         Loops *loops = code == 'f' ? FORMS[form].in_float : FORMS[form].in_double;
         Py_BEGIN_ALLOW_THREADS

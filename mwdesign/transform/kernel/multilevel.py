@@ -4,35 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.kernel import compiled
 from mwdesign.transform.kernel.band import Leg, step
-from mwdesign.transform.kernel.memory import new_array
+from mwdesign.transform.kernel.compiled import Step
+from mwdesign.transform.kernel.memory import allocator
 from mwdesign.transform.layout import band_keys
 from mwdesign.transform.pyramid import Shape
 from mwdesign.transform.stage import Stage
 
 
-class Program(NamedTuple):
-    """Steps on a list of arrays: the given ones, the results, and those that link the steps."""
+class Program:
+    """Steps on a list of arrays: the given ones, the results, and room to link the steps."""
 
-    steps: tuple[compiled.Step, ...]
-    dtype: np.dtype[Any]
-    results: list[Shape]
-    #: The size of each link. Two stretches of memory take turns to hold them.
-    links: list[int]
+    def __init__(
+        self, steps: list[Step], dtype: np.dtype[Any], results: list[Shape], links: list[int]
+    ) -> None:
+        self.steps, self.dtype, self._results = tuple(steps), dtype, results
+        # Two stretches of memory, at the places -1 and -2, take turns to hold the links.
+        self._rooms = [(max(links[i::2]),) for i in range(min(len(links), 2))][::-1]
+        self._new = allocator(max(map(math.prod, results + self._rooms)) * dtype.itemsize)
 
     def run(self, given: list[Array], workers: int) -> tuple[list[Array], bool]:
         """The results, and whether a sum may have overflowed."""
-        dtype, links = self.dtype, self.links
-        results = [new_array(shape, dtype) for shape in self.results]
-        rooms = [new_array((max(links[i::2]),), dtype) for i in range(min(len(links), 2))]
-        arrays = [compiled.readable(x, dtype) for x in given] + results
-        arrays += [rooms[i % 2][:size] for i, size in enumerate(links)]
+        dtype, new = self.dtype, self._new
+        results = [new(shape, dtype) for shape in self._results]
+        rooms = [new(shape, dtype) for shape in self._rooms]
+        arrays = compiled.readable(given, dtype) + results + rooms
         return results, compiled.run(self.steps, arrays, workers)
 
 
@@ -48,14 +50,14 @@ def analysis(
             Leg(axis, stage.analysis, stage.band_length(shape[axis]))
             for stage, axis in zip(stages, axes, strict=True)
         ]
-        target = last if depth == len(levels) - 1 else last + 1 + depth
+        target = last if depth == len(levels) - 1 else -1 - depth % 2
         bands = _in_memory_order(target, 1 + count * depth, axes)
         steps.append(step(legs, shape, dtype, (source,), bands))
         lengths = {leg.axis: leg.length for leg in legs}
         shape, source = tuple(lengths.get(axis, n) for axis, n in enumerate(shape)), target
         shapes.append(shape)
     results = [each for each in shapes for _ in range(count)] + [shape]
-    return Program(tuple(steps), dtype, results, list(map(math.prod, shapes[:-1])))
+    return Program(steps, dtype, results, list(map(math.prod, shapes[:-1])))
 
 
 def synthesis(
@@ -71,12 +73,12 @@ def synthesis(
         correcting = [Leg(axis, s.correction, shape[axis]) for s, axis in pairs if s.correction]
         inputs, given = _in_memory_order(source, count * depth, axes), shapes[depth + 1]
         for legs in filter(None, (merging, correcting)):
+            source = -1 - len(links) % 2
             links.append(math.prod(shape))
-            source = result + len(links)
             steps.append(step(legs, given, dtype, inputs, (source,)))
             inputs, given = (source,), shape
     steps[-1] = steps[-1]._replace(outputs=(result,))
-    return Program(tuple(steps), dtype, [shapes[0]], links[:-1])
+    return Program(steps, dtype, [shapes[0]], links[:-1])
 
 
 def _in_memory_order(approximation: int, first_detail: int, axes: Shape) -> tuple[int, ...]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ from mwdesign.transform.lossless.lifting import FilterLift, Lift, Negate, Rearra
 _AMPLITUDE = 2.0**24
 #: The search keeps this many rows, in all its candidates together.
 _BEAM_ROWS = 12
+#: Of the ends of rows that could be cancelled, so many are tried.
+_TRIED_ENDS = 8
 
 
 class _Reduction(NamedTuple):
@@ -68,30 +70,45 @@ def _shortened(reduction: _Reduction) -> Iterator[_Reduction]:
     """Each way to cancel one end of one row with the same ends of rows that are no longer."""
     rows, starts, lifts, response, error = reduction
     points = np.exp(2j * np.pi * np.arange(len(response)) / len(response))
-    for i, row in enumerate(rows):
+    for i, end in _likeliest_ends(rows):
+        row = rows[i]
         others = [j for j, other in enumerate(rows) if j != i and len(other) <= len(row)]
         weight = float(np.sum(np.abs(response[:, :, i]) ** 2)) / len(response)
-        for end in (0, -1) if len(row) > 1 else ():
-            # The ridge keeps taps that are only rounding errors from serving as divisors.
-            ends = np.reshape([rows[j][end] for j in others], (len(others), len(rows)))
-            system = np.vstack([ends.T, np.eye(len(others)) / _AMPLITUDE])
-            factors = np.linalg.lstsq(system, np.append(row[end], np.zeros(len(others))))[0]
-            rest, carried, terms = row.copy(), response.copy(), []
-            for j, factor in zip(others, factors.tolist(), strict=True):
-                if abs(factor) * np.abs(rows[j]).max() * _AMPLITUDE > 2**-8:
-                    place = len(row) - len(rows[j]) if end else 0
-                    shift = starts[i] + place - starts[j]
-                    rest[place : place + len(rows[j])] -= factor * rows[j]
-                    carried[:, :, j] += factor * points[:, None] ** shift * response[:, :, i]
-                    terms.append((i, j, shift, on_grid(factor)))
-            added = bool(terms) + float(np.sum((_AMPLITUDE * rest[end]) ** 2))
-            yield _Reduction(
-                (*rows[:i], np.delete(rest, end, axis=0), *rows[i + 1 :]),
-                (*starts[:i], starts[i] + (end == 0), *starts[i + 1 :]),
-                (*terms, *lifts),
-                carried,
-                error + weight * added,
-            )
+        # The ridge keeps taps that are only rounding errors from serving as divisors.
+        ends = np.reshape([rows[j][end] for j in others], (len(others), len(rows)))
+        system = np.vstack([ends.T, np.eye(len(others)) / _AMPLITUDE])
+        factors = np.linalg.lstsq(system, np.append(row[end], np.zeros(len(others))))[0]
+        rest, carried, terms = row.copy(), response.copy(), []
+        for j, factor in zip(others, factors.tolist(), strict=True):
+            if abs(factor) * np.abs(rows[j]).max() * _AMPLITUDE > 2**-8:
+                place = len(row) - len(rows[j]) if end else 0
+                shift = starts[i] + place - starts[j]
+                rest[place : place + len(rows[j])] -= factor * rows[j]
+                carried[:, :, j] += factor * points[:, None] ** shift * response[:, :, i]
+                terms.append((i, j, shift, on_grid(factor)))
+        added = bool(terms) + float(np.sum((_AMPLITUDE * rest[end]) ** 2))
+        yield _Reduction(
+            (*rows[:i], np.delete(rest, end, axis=0), *rows[i + 1 :]),
+            (*starts[:i], starts[i] + (end == 0), *starts[i + 1 :]),
+            (*terms, *lifts),
+            carried,
+            error + weight * added,
+        )
+
+
+def _likeliest_ends(rows: tuple[Array, ...]) -> list[tuple[int, int]]:
+    """The rows and their ends that the others cancel best, and with the smallest factors."""
+    lengths, misses = np.array([*map(len, rows)]), {}
+    for length, end in product(np.unique(lengths[lengths > 1]), (0, -1)):
+        (usable,) = np.nonzero(lengths <= length)
+        u, sizes, _ = np.linalg.svd([rows[j][end] for j in usable], full_matrices=False)
+        # The diagonal of an inverse Gram matrix holds what each regression on the others leaves.
+        left = 1 / (u**2 @ (1 / (sizes**2 + _AMPLITUDE**-2)))
+        for i, miss in zip(usable.tolist(), left, strict=True):
+            if lengths[i] == length:
+                misses[i, end] = miss
+    chosen = sorted(misses, key=misses.__getitem__)[:_TRIED_ENDS]
+    return sorted(chosen, key=lambda pair: (pair[0], -pair[1]))
 
 
 def _constant_steps(matrix: Array) -> tuple[list[Step], tuple[int, ...]]:

@@ -167,7 +167,7 @@ def _check_faithful(error: float) -> None:
     if error > _FAITHFUL:
         warn_accuracy(
             f"The lifting steps follow this bank only to {error:.0e}. The transform is still "
-            "lossless. More digits in the bank's table would bring it closer."
+            "lossless, but its coefficients differ by that share from those of wavedec."
         )
 
 
