@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 from contextlib import nullcontext, suppress
-from itertools import islice
 
 import numpy as np
 
 from mwdesign.construct.completion.wavelets import complete
 from mwdesign.construct.factor.candidates import Candidate
+from mwdesign.construct.factor.coarse_data import (
+    FITTING,
+    nearest_halfband,
+    with_more_rules,
+    with_zero_at_minus_one,
+)
 from mwdesign.construct.factor.halfband import halfband
 from mwdesign.construct.factor.last_digits import closed_form, polished, sharpened
 from mwdesign.construct.factor.longer import MAX_SIZE, lengthen
 from mwdesign.construct.factor.rotation import rotate
 from mwdesign.core.bank import FilterBank, changed, lowpass
 from mwdesign.core.coefficients import as_coefficients
-from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.core.product import ProductFilter, as_table, coefficients_of
 from mwdesign.core.rounding import (
     COARSEST_ROUNDING,
     FULL_ACCURACY,
     GROWTH,
     UNSEEN_ROUNDING,
-    visible_rounding,
 )
 from mwdesign.errors import (
     ConvergenceError,
@@ -44,29 +48,20 @@ _DIGITS, _DIGITS_PER_ROW = 150, 2
 _LONG, _LONG_DIGITS = 40, 40
 #: Up to this degree, a factor that needs no rotation gets the dearer search of `factorize` too.
 _SHORT = 5
+#: Up to this order, the equations of the sum rules are well enough conditioned for floats.
+_FLOAT_RULES = 6
 _MOVED = "The data were moved"
 
 
 def design(p: ProductFilter, *, taps: int | None = None, method: str = "auto") -> FilterBank:
     """The best orthogonal bank whose product filter is P. The public `design` has the details."""
-    if not (tol := _visible_rounding(p)):
+    if (table := as_table(p)) is None:
         return _design(p, taps, method)
-    note = f"P looks rounded to {tol:.0e}, and was taken so. Give tol=0 to take it as it stands."
-    table = ProductFilter(p.coefficients, tol=tol, name=p.name, notes=(*p.notes, note))
     bank = _design(table, taps, method)
     # Short numbers may be meant as they stand, and then nothing has had to move.
     if any(_MOVED in each for each in bank.notes):
         return bank
-    return changed(bank, notes=[each for each in bank.notes if each != note])
-
-
-def _visible_rounding(p: ProductFilter) -> float:
-    """What the digits of a table show, and zero for any other data."""
-    if p.tol is not None or coefficients_of(p).is_exact or not coefficients_of(p).rounding:
-        return 0.0
-    # One long number among short ones, as in [1, 0.500001], is no sign of a table.
-    long = (visible_rounding(x) for x in p.coefficients.reshape(-1, 1))
-    return coefficients_of(p).rounding if len([*islice(filter(None, long), 2)]) > 1 else 0.0
+    return changed(bank, notes=[each for each in bank.notes if each != table.notes[-1]])
 
 
 def _design(p: ProductFilter, taps: int | None, method: str) -> FilterBank:
@@ -119,11 +114,32 @@ def _from_rounded(p: ProductFilter, taps: int | None, method: str) -> Array:
         error = factor.residual
         if error > GROWTH * max(tol, FULL_ACCURACY):
             raise _undetermined(factor.error_estimate)
-    best = _scaling_filter(factor.h, FLOAT, max(error, tol, SOLVED), taps)
-    h = polished(best, autocorrelation(factor.h) if tol else p.coefficients, tol)
+    f, zeros, is_scalar = factor.h, dict(factor.unit_zeros).get(-1, 0), p.multiplicity == 1
+    is_loose = method == "auto" and 0 < FITTING * tol < factor.error_estimate
+    if is_loose and not zeros:
+        f = with_zero_at_minus_one(f, p.coefficients, max(tol, factor.residual))
+    best = _scaling_filter(f, FLOAT, max(error, tol, SOLVED), taps)
+    order = best.order
+    if is_scalar and zeros and method == "auto":
+        # Each pair of zeros at -1 is a sum rule, however hard F makes it to count them.
+        order = zeros // 2
+        if is_loose and order > _FLOAT_RULES and (h := _from_nearest(p, order)) is not None:
+            return h
+    elif is_loose:
+        best, order = with_more_rules(best, p.coefficients, tol)
+    h = polished(best, autocorrelation(best.h) if tol else p.coefficients, tol, order)
     if orthogonality_error(h) > FULL_ACCURACY:
         raise _undetermined(factor.error_estimate)
     return h
+
+
+def _from_nearest(p: ProductFilter, order: int) -> Array | None:
+    """The H of a rounded scalar P that has been given its sum rules back, if that is valid."""
+    values = p.coefficients
+    if np.isrealobj(values) and (moved := nearest_halfband(values, order, p.tol or 0)) is not None:
+        with suppress(InvalidFilterError, ConvergenceError):
+            return _from_rounded(ProductFilter(moved, tol=0), None, "auto")
+    return None
 
 
 def _scaling_filter(
@@ -176,8 +192,9 @@ def _undetermined(error: float) -> ConvergenceError:
 
 def _how_far_moved(p: ProductFilter, h: Array) -> list[str]:
     """A note if H H* is not quite P, and a warning too if rounding does not explain that."""
-    given = padded(p.coefficients, 0, len(h) - p.degree - 1, FLOAT)
-    distance = FLOAT.norm(autocorrelation(h) - given)
+    taps = max(len(h), p.degree + 1)
+    given, found = (padded(f, 0, taps - len(f)) for f in (p.coefficients, autocorrelation(h)))
+    distance = FLOAT.norm(found - given)
     if distance <= FULL_ACCURACY:
         return []
     note = f"{_MOVED} by up to {distance:.1e}, to give an orthogonal bank."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from mwdesign.core import names
 from mwdesign.core.bank import FilterBank, checked_text, lowpass
 from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.rounding import UNSEEN_ROUNDING, checked_tol
+from mwdesign.core.rounding import COARSEST_ROUNDING, UNSEEN_ROUNDING, checked_tol, visible_rounding
 from mwdesign.errors import (
     InvalidArgumentError,
     InvalidFilterError,
@@ -32,6 +33,8 @@ _EQUAL_DIGITS = 100
 _ROUGHLY = 1e-3
 #: Roundoffs, relative to P_0, that the transform of a spectrum leaves in lags that are zero.
 _LEAKAGE = 4
+#: From one coefficient to the next, the tail of a filter falls by less than this factor.
+_TAIL = 300
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -206,6 +209,35 @@ class ProductFilter:
 def coefficients_of(p: ProductFilter) -> Coefficients:
     """The coefficients with their closed forms, for use inside the package."""
     return p._p
+
+
+def true_degree(p: ProductFilter) -> int:
+    """The degree without the zeros at the end, unless they look like a tail rounded off."""
+    given = p._p
+    last = int(np.flatnonzero(given.values.any(axis=(1, 2))).max(initial=0))
+    if FLOAT.norm(given.values[last]) < _TAIL * (p.tol or 0.0):
+        return p.degree
+    # Exact numbers can be too small for float64.
+    later = range(p.degree, last, -1) if given.is_exact else ()
+    return next((k for k in later if given.best[k].any()), last)
+
+
+def as_table(p: ProductFilter) -> ProductFilter | None:
+    """P with the rounding that its digits show, if it looks like a table and states none."""
+    given = p._p
+    if p.tol is not None or given.is_exact or not p.degree:
+        return None
+    if not 0 < given.rounding < COARSEST_ROUNDING * FLOAT.norm(given.values):
+        return None
+    # A long P_0 or one long number among short ones, as in [1, 0.500001], is meant as written.
+    long = filter(visible_rounding, given.values[given.values != 0].reshape(-1, 1))
+    if len([*islice(long, 2)]) < 2 or not visible_rounding(given.values[1:]):
+        return None
+    note = (
+        f"P looks rounded to {given.rounding:.0e}, and was taken so. Give tol=0 to take it as it "
+        "stands."
+    )
+    return ProductFilter(given, tol=given.rounding, name=p.name, notes=(*p.notes, note))
 
 
 def _roundoff(data: Any) -> float:

@@ -13,6 +13,11 @@ from mwdesign.exact.arithmetic import FLOAT, Array
 SERIES_POINTS, _TERMS = 16, 18
 
 
+def times(a: Array, b: Array) -> Array:
+    """The products of matrices, point by point. NumPy's own is slow for those of one entry."""
+    return a * b if a.shape[-2:] == b.shape[-2:] == (1, 1) else a @ b
+
+
 @dataclass(frozen=True)
 class Grid:
     """The points z = exp(2πi j/count). For real filters, those of the upper half say it all."""

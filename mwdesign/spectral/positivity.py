@@ -11,6 +11,7 @@ from mwdesign.core.product import coefficients_of
 from mwdesign.core.rounding import UNSEEN_ROUNDING
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, Array
+from mwdesign.numerics.polynomials import evaluate, two_sided
 from mwdesign.spectral.grid import SERIES_POINTS, Grid
 from mwdesign.spectral.problem import Problem
 from mwdesign.spectral.status import report
@@ -25,6 +26,11 @@ _VISIBLE = 1e-12
 
 def _smallest(values: Array) -> Array:
     return values[..., 0, 0].real if values.shape[-1] == 1 else np.linalg.eigvalsh(values)[..., 0]
+
+
+def smallest_eigenvalues(p: Array, angles: Array) -> Array:
+    """The smallest eigenvalue of P(e^(iθ)) at each angle."""
+    return _smallest(evaluate(two_sided(p), np.exp(1j * angles), 1 - len(p)))
 
 
 def lowest_point(p: Array, ceiling: float = math.inf) -> tuple[float, float]:
@@ -97,4 +103,5 @@ def not_positive(problem: Problem) -> InvalidFilterError:
     return InvalidFilterError(
         f"P is negative on the unit circle: near {place} {subject} goes down to {amount}. "
         f"Only a positive semidefinite P has a spectral factor. {advice}"
+        + "".join(f" {note}" for note in problem.source.notes)
     )

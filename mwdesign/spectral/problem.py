@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.core.product import ProductFilter, coefficients_of, true_degree
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Arithmetic, Array
 from mwdesign.numerics.polynomials import padded
-from mwdesign.spectral.grid import Grid
+from mwdesign.spectral.grid import Grid, times
 from mwdesign.spectral.result import Step
 
 #: The largest r * m for the dense methods, which then need two gigabytes and some minutes.
@@ -52,10 +52,7 @@ class Problem:
         is_live &= np.abs(values).max(axis=(0, 2)) * EPS <= roots * roots.max()
         power = np.where(is_live, power, np.abs(values).max())
         scales = np.exp2(np.round(np.log2(power) / 2))
-        given = coefficients_of(source)
-        taps = len(values)
-        while not (values[taps - 1].any() or (given.is_exact and given.best[taps - 1].any())):
-            taps -= 1
+        taps = true_degree(source) + 1
         return cls(source, scales, values[:taps] / scales[:, None] / scales)
 
     @property
@@ -85,7 +82,7 @@ class Problem:
         return padded(full_size, 0, self.source.degree + 1 - len(h), arithmetic)
 
     def steps(self, factors: Sequence[Array]) -> list[Step]:
-        """The residual and H_0 of each float factor of the scaled P, as they are for the original."""
+        """The residual and H_0 of each float factor of the scaled P, in the original scale."""
         residuals = (defects(self.p, factors) * self.scales[:, None] * self.scales).max(axis=(1, 2))
         heads = np.array([h[0] for h in factors]) * self.scales[:, None]
         heads.flags.writeable = False
@@ -96,6 +93,6 @@ def defects(p: Array, factors: Sequence[Array]) -> Array:
     """For each float factor, the largest |H H* - P| of each entry."""
     grid = Grid.of(p, 2)
     values = grid.values(np.stack(factors, axis=1))
-    products = (np.multiply if p.shape[1] == 1 else np.matmul)(values, FLOAT.adjoint(values))
+    products = times(values, FLOAT.adjoint(values))
     worst = np.abs(grid.taps(products)[: len(p)] - FLOAT.adjoint(p)[:, None]).max(axis=0)
     return np.maximum(worst, worst.swapaxes(1, 2))

@@ -45,8 +45,18 @@ class Solution:
     moved: bool = False
     #: The longest Jordan chain of H at a zero on the circle.
     longest_chain: int = 0
-    #: Whether the data also allow zeros just off the circle in place of `zeros`.
-    is_ambiguous: bool = False
+    #: If the data also allow zeros just off the circle in place of `zeros`, the error then.
+    ambiguity: float = 0.0
+
+    @property
+    def estimate(self) -> float:
+        """The error, whether `zeros` are right or not."""
+        return max(self.error, self.ambiguity)
+
+    @property
+    def singularity(self) -> int:
+        """How many conditions the zeros put on P. A point other than 1 and -1 absorbs one."""
+        return sum(count - (point not in (1, -1)) for point, count in self.zeros)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -26,8 +26,10 @@ from mwdesign.spectral.result import Solution
 _STOPBAND_TAPS, _LONG = 8, 32
 #: Up to this many taps, dividing can make sense of a scalar zero of very high order.
 _DIVISIBLE = 128
-#: Points per tap beyond which the dense methods are the faster, and entries that a grid may have.
+#: Points per tap that are always worth trying, and the entries that a grid may have.
 _FAIR_GRID, _LARGEST_GRID = 64, 2**24
+#: A dense method takes as long as a grid of taps³ over this many points: for r = 1, and beyond.
+_DENSE_SPEED, _BLOCK_SPEED = 20_000, 64
 #: A bound on the error is pessimistic, so above this it is replaced by a measurement.
 _BOUND_SUFFICES = 1e-10
 
@@ -50,15 +52,17 @@ def solve_rounded(problem: Problem) -> Solution:
         held, is_simple = _held(p, rounding)
         if held and (is_simple or len(p) > _DIVISIBLE):
             return held
-    divided = (
-        divide_out_zeros(problem, rounding) if p.shape[1] > 1 or len(p) <= _DIVISIBLE else None
-    )
-    if divided is None or divided.is_ambiguous:
+    # The pencil adds to what holding has found only where the digits show multiple zeros.
+    search = not held or len(p) < _LONG or (held.longest_chain > 1 and not problem.source.tol)
+    divided = divide_out_zeros(problem, rounding, search)
+    if divided is None or divided.ambiguity:
         refuse_if_negative(problem, wider := problem.rounding(COMPUTED))
-        if not held and (wider > rounding).any() and (other := divide_out_zeros(problem, wider)):
+        if (wider > rounding).any() and (other := divide_out_zeros(problem, wider, search)):
             divided = _likelier(divided, other) if divided else other
-    if held and divided and (divided.is_ambiguous or held.error < divided.error):
-        return _likelier(divided, held) if held.zeros == divided.zeros else held
+    if held and divided:
+        # A high zero at 1 or -1 beats the ripples that rounding makes of it, if it tells more.
+        is_likely = not divided.ambiguity or divided.singularity >= held.singularity
+        return divided if is_likely and divided.error < held.error else held
     return divided or held or _solve_lifted(problem)
 
 
@@ -71,12 +75,13 @@ def solve_regular(p: Array, rounding: Array) -> Solution | None:
         return None
     is_large = r * (taps - 1) > MAX_SIZE
     if taps >= _LONG or is_large:
+        fair = max(_FAIR_GRID * taps, taps**3 // (_DENSE_SPEED if r == 1 else _BLOCK_SPEED))
+        points = min(_LARGEST_GRID // r**2, _LARGEST_GRID if is_large else fair)
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-            if lowest_point(p, margin)[1] <= margin:
-                return None
-            points = min(_LARGEST_GRID // r**2, _LARGEST_GRID if is_large else _FAIR_GRID * taps)
             if solution := wilson(p, rounding, points):
                 return solution
+        if r > 1 and lowest_point(p, margin)[1] <= margin:
+            return None
         if r == 1 or is_large:
             return None
     doubling, level = Doubling(p), float(rounding.max())
@@ -91,14 +96,16 @@ def solve_regular(p: Array, rounding: Array) -> Solution | None:
 def _held(p: Array, rounding: Array) -> tuple[Solution | None, bool]:
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         solution, is_simple = hold_zeros(p, float(rounding.max()))
-        if defects(p, [solution.h]).max() <= max(4 * rounding.max(), solution.error / COMPUTED):
+        if defects(p, [solution.h]).max() <= max(
+            negativity_allowed(p, rounding), solution.error / COMPUTED
+        ):
             return solution, is_simple
     return None, False
 
 
 def _likelier(first: Solution, second: Solution) -> Solution:
     """A factor that needs more rounding than the first may be the likelier, but it is not sure."""
-    if first.h.shape != second.h.shape or first.error <= second.error:
+    if first.h.shape != second.h.shape or first.estimate <= second.estimate:
         return first
     return replace(second, error=max(second.error, FLOAT.norm(first.h - second.h)))
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from mwdesign.core.coefficients import Coefficients, as_coefficients
-from mwdesign.core.product import ProductFilter, coefficients_of
-from mwdesign.core.rounding import COARSEST_ROUNDING, FLOAT_ROUNDING
+from mwdesign.core.coefficients import as_coefficients
+from mwdesign.core.product import ProductFilter, as_table, coefficients_of
+from mwdesign.core.rounding import FLOAT_ROUNDING
 from mwdesign.errors import (
     ConvergenceError,
     InvalidArgumentError,
@@ -56,7 +56,7 @@ def factorize(
             problem, solution, decimals = _solve(problem, digits)
             if cut_short := max_iter is not None and max_iter < len(solution.iterates):
                 *_, h = iterates = solution.iterates[:max_iter]
-                error = solution.error + FLOAT.norm(h - solution.h)
+                error = solution.estimate + FLOAT.norm(h - solution.h)
                 solution = Solution(h, error, solution.zeros, iterates)
             result = replace(_report(problem, solution), _decimals=decimals)
     result = replace(result, method=method)
@@ -130,38 +130,25 @@ def _solve_floats(problem: Problem) -> tuple[Problem, Solution]:
     Short decimals may be exact, and then a value of P may lie within their last place by chance.
     That its derivatives do too, as at a multiple zero, is no chance.
     """
-    table = _as_table(problem)
+    source = as_table(problem.source) if problem.size <= MAX_SIZE else None
+    if source is None:
+        return problem, solve_rounded(problem)
+    table, other = Problem.of(source), None
+    with suppress(InvalidFilterError, ConvergenceError):
+        other = solve_rounded(table)
     try:
         solution = solve_rounded(problem)
     except InvalidFilterError:
-        with suppress(InvalidFilterError):
-            if table:
-                return table, solve_rounded(table)
+        if other:
+            return table, other
         raise
-    if table:
-        other = solve_rounded(table)
-        counts = [sum(zero.multiplicity for zero in s.zeros) for s in (solution, other)]
-        is_likelier = counts[1] > counts[0] and other.longest_chain > 1
-        if is_likelier and other.h.shape == solution.h.shape:
-            # Both readings are valid, so the estimate covers both.
-            if other.error < (gap := FLOAT.norm(other.h - solution.h)):
-                return table, replace(other, error=gap)
+    if not other or other.longest_chain < 2 or other.h.shape[2] != solution.h.shape[2]:
+        return problem, solution
+    gap = FLOAT.norm((table.unscale(other.h) - problem.unscale(solution.h)) / table.scales.max())
+    if other.singularity > solution.singularity and other.estimate < gap:
+        # Both readings are valid, so the estimate covers both.
+        return table, replace(other, ambiguity=gap)
     return problem, solution
-
-
-def _as_table(problem: Problem) -> Problem | None:
-    """The problem with the rounding that its digits show, if none is stated."""
-    source = problem.source
-    given = coefficients_of(source)
-    if source.tol is not None or given.is_exact or len(problem.p) == 1 or problem.size > MAX_SIZE:
-        return None
-    if not 0 < given.rounding < COARSEST_ROUNDING * FLOAT.norm(given.values):
-        return None
-    # A long P_0 among short numbers, as in [2.000001, 1], is meant as it is written.
-    if not 0 < Coefficients(given.values[1:]).rounding <= given.rounding:
-        return None
-    note = f"The coefficients look rounded, and were taken to be off by up to {given.rounding:.1g}."
-    return Problem.of(ProductFilter(given, tol=given.rounding, notes=(*source.notes, note)))
 
 
 def _iterate(problem: Problem, method: str, max_iter: int | None) -> Factorization:
@@ -189,7 +176,7 @@ def _iterate(problem: Problem, method: str, max_iter: int | None) -> Factorizati
         )
     h, history = run(method, problem, max_iter)
     if reference:
-        solution = Solution(h, FLOAT.norm(h - reference.h) + reference.error, reference.zeros)
+        solution = Solution(h, FLOAT.norm(h - reference.h) + reference.estimate, reference.zeros)
     else:
         solution = Solution(h, FLOAT.norm(h))
     return replace(_report(problem, solution), history=tuple(history))
@@ -208,7 +195,7 @@ def _report(problem: Problem, solution: Solution, h: Array | None = None) -> Fac
     if rank < r:
         within = "" if problem.is_exact else " within its rounding"
         notes += (f"P has rank {rank} of {r}{within}, so H has only that many columns.",)
-    error = solution.error * float(problem.scales.max())
+    error = min(solution.estimate * float(problem.scales.max()), 2 * FLOAT.norm(factor.values))
     zeros = solution.zeros
     return Factorization(factor, residual, error, zeros, tuple(history), "auto", distance, notes)
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from mwdesign.construct.completion.wavelets import MAX_DEFECT
-from mwdesign.core.product import ProductFilter, coefficients_of
+from mwdesign.core.product import ProductFilter, coefficients_of, true_degree
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array, precision
-from mwdesign.numerics.lattice import extent
 
 #: What float64 leaves of the sums that make a product filter from an orthogonal H.
 _FLOAT_DEFECT = 32 * EPS
@@ -23,7 +22,7 @@ _UNSEEN = 4
 def halfband(p: ProductFilter) -> ProductFilter:
     """P scaled to P_0 = I and without zero coefficients at its end, or a refusal.
 
-    The result has a `tol` exactly if its data are to be treated as coarser than they are written.
+    The result has a `tol`, which is zero if its data are to be taken as they are written.
     """
     values, tol, notes = p.coefficients, p.tol or 0.0, list(p.notes)
     scale = float(np.mean(values[0].diagonal().real))
@@ -46,7 +45,9 @@ def halfband(p: ProductFilter) -> ProductFilter:
         tol = _UNSEEN * defect
         notes.append(f"P is halfband only to {defect:.1e}, so it was treated as rounded data.")
     # An even last coefficient is zero, whatever rounding has left in it.
-    degree = max(extent(FLOAT.array(data[1::2]), FLOAT, 0).stop * 2 - 1, 0)
+    odd = np.where(np.arange(len(data))[:, None, None] % 2, FLOAT.array(data), 0)
+    odd[0] = np.eye(p.multiplicity)
+    degree = max((true_degree(ProductFilter(odd, tol=tol)) - 1) | 1, 0)
     return ProductFilter(data[: degree + 1], tol=tol, name=p.name, notes=notes)
 
 

@@ -36,14 +36,14 @@ _REDUNDANT = 1e-9
 _LEAST_GAIN = 1e4
 
 
-def polished(best: Candidate, p: Array, tol: float = 0.0) -> Array:
+def polished(best: Candidate, p: Array, tol: float = 0.0, order: int | None = None) -> Array:
     """A float H near the candidate that is orthogonal and keeps its sum rules, to rounding.
 
     `p` is its product filter, which may be `tol` from halfband. Asking more of such data than
     they hold would send H far along the directions to which P is blind.
     """
     taps, r, _ = best.h.shape
-    rules = SumRuleEquations(taps, best.order)
+    rules = SumRuleEquations(taps, order or best.order)
 
     def factor_with(phi: list[Parity] | None) -> tuple[list[Array], float]:
         start = _symmetrized(best.h, phi)

@@ -212,7 +212,7 @@ class Deflation:
         return len(self._p) - 1
 
     def weights_for(self, change: Array) -> Array | None:
-        """The combination of derivatives that stands for a small change of the data, if one does."""
+        """The combination of derivatives that makes a small change of the data, if one does."""
         if self._basis is None:
             return None
         weights = np.zeros(self.directions)

@@ -99,8 +99,7 @@ class Reduced:
                 tall = [_in_basis(h, across, arithmetic) for h in iterates]
                 if self.rounding is not None and arithmetic is FLOAT:
                     # "About ε" hides a large factor if H comes close to losing rank anywhere.
-                    weights = self.rounding.min() / self.rounding
-                    tall[-1] = solve(lambda h: [(correlations(h, 1) - p) * weights], tall[-1])[0][0]
+                    tall[-1] = _fitted(tall[-1], p, self.rounding.min() / self.rounding)
                 return tall, doubling
         return [], doubling
 
@@ -145,6 +144,11 @@ class Reduced:
             h[0][heights < 0] = arithmetic.zeros(1)
             h[0][heights == 0] = arithmetic.real(h[0][heights == 0])
         return results
+
+
+def _fitted(h: Array, p: Array, weights: Array) -> Array:
+    """The factor near H whose product is closest to P."""
+    return solve(lambda f: [(correlations(f, 1) - p) * weights], h)[0][0]
 
 
 def _orthonormal(rows: Array, arithmetic: Arithmetic) -> Array:

@@ -1,8 +1,8 @@
 """Arrays that carry their own rounding.
 
-Entry 0 along the first axis is the value. Each further entry is a derivative: how the value changes,
-to first order, when one real number of the data is off by as much as it may be. The derivatives tell
-whether a small quantity can be zero, and how to move the data as little as possible to make it so.
+Entry 0 along the first axis is the value. Each further entry is a derivative: how the value
+changes, to first order, when one real number of the data is off by as much as it may be. The
+derivatives tell whether a small quantity can be zero, and the least move of the data to make it so.
 """
 
 from __future__ import annotations
@@ -49,7 +49,7 @@ def rounding(a: Array, arithmetic: Arithmetic) -> Array:
 
 
 def combine(a: Array, weights: Array, arithmetic: Arithmetic) -> Array:
-    """The sum of the value and the derivatives with these weights, as a value without derivatives."""
+    """The sum of the value and the derivatives with these weights, as a plain value."""
     if a.size == 0:
         return a[:1]
     return arithmetic.matmul(weights[None], a.reshape(len(a), -1)).reshape(a[:1].shape)

@@ -12,6 +12,7 @@ import numpy as np
 
 from mwdesign.exact.arithmetic import Array
 from mwdesign.numerics.polynomials import evaluate, two_sided
+from mwdesign.spectral.positivity import smallest_eigenvalues
 
 #: Up to this size the pencil goes to QZ, which is the more accurate but ten times slower.
 _MAX_QZ_SIZE = 300
@@ -25,11 +26,6 @@ _MAX_STRAYS = 4
 _WHOLE = 0.02
 #: A group that is not one ring is split at a level of P lower by this factor.
 _LEVEL_STEP = 100
-
-
-def smallest_eigenvalues(p: Array, angles: Array) -> Array:
-    """The smallest eigenvalue of P(e^(iθ)) at each angle."""
-    return np.linalg.eigvalsh(evaluate(two_sided(p), np.exp(1j * angles), 1 - len(p)))[..., 0]
 
 
 def determinant_zeros(p: Array) -> Array:

@@ -38,24 +38,27 @@ _COARSE = 1e-9
 #: Products allowed in high precision: some twenty seconds.
 _PRECISE_WORK = 3_000_000
 #: A true zero of multiplicity k passes k tests at the level of the rounding, and fails the next by
-#: a wide margin. A margin under rounding^-x is always suspect for the first x, never for the second.
+#: a wide margin. A margin under rounding^-x is suspect for the first x, and never for the second.
 _NARROW, _WIDE = 0.2, 0.6
 #: In between: zeros at a distance δ from the circle pass tests too, and then leave a neighbour
 #: about δ away and a margin of at most about 1/δ². This is the factor allowed for "about".
 _CLUSTER = 30
 
 
-def divide_out_zeros(problem: Problem, rounding: Array) -> Solution | None:
-    """The factor of the most singular P within the rounding, if one is found."""
+def divide_out_zeros(problem: Problem, rounding: Array, search: bool = True) -> Solution | None:
+    """The factor of the most singular P within the rounding, if one is found.
+
+    Without `search`, zeros are looked for at 1 and -1 only.
+    """
     p = problem.p
     # The rings at 1 and -1 can be too wide to find, so those points are simply tested. But the
     # test also passes when other zeros are merely close to them, and then they are left out.
-    found = [_project(p, rounding, [1, -1], FLOAT)]
-    if not found[0] or found[0].is_ambiguous:
+    found = [_project(p, rounding, [1, -1], FLOAT, search)]
+    if search and (not found[0] or found[0].ambiguity):
         refuse_if_negative(problem, problem.rounding(COMPUTED))
         found.append(_project(p, rounding, [], FLOAT))
     last = found[-1]
-    if last and not last.is_ambiguous:
+    if last and not last.ambiguity:
         misfit = np.abs((p - autocorrelation(last.h)) / rounding).max()
         if misfit <= _REFINED or last.error <= _GOOD_ENOUGH:
             return last
@@ -63,14 +66,22 @@ def divide_out_zeros(problem: Problem, rounding: Array) -> Solution | None:
     if rounding.max() <= _COARSE or p.shape[1] == 1:
         # Each division can cost a digit, in the values and in their derivatives.
         with precision(40 + p.shape[0] * p.shape[1]) as fine:
-            found.append(_project(p, rounding, [1, -1], fine))
-    return min(filter(None, found), key=lambda solution: solution.error, default=None)
+            found.append(_project(p, rounding, [1, -1], fine, search))
+    solutions = [solution for solution in found if solution]
+    if all(solution.ambiguity for solution in solutions):
+        # None is sure, and the one that explains the most coincidences is the likeliest.
+        return max(solutions, key=lambda s: (s.singularity, -s.estimate), default=None)
+    return min(solutions, key=lambda solution: solution.estimate)
 
 
 def _project(
-    given: Array, rounding: Array, first: Sequence[int], arithmetic: Arithmetic
+    given: Array,
+    rounding: Array,
+    first: Sequence[int],
+    arithmetic: Arithmetic,
+    search: bool = True,
 ) -> Solution | None:
-    """Deflate at the first points and at those that the remainder then suggests."""
+    """Deflate at the first points and, with `search`, at those that the remainder suggests."""
     p, level = arithmetic.array(given), float(rounding.max())
     points: list[Any] = list(first)
     # At first a point moves only as far as keeps the second-order terms below the rounding.
@@ -85,7 +96,9 @@ def _project(
             deflation = Deflation(p, points, Rounding(rounding, reach), arithmetic)
             reduced = deflation.reduced()
             iterates, doubling = reduced.solve()
-            if iterates and (deflation.is_complete or doubling.is_clear(deflation.rounding)):
+            if not search or (
+                iterates and (deflation.is_complete or doubling.is_clear(deflation.rounding))
+            ):
                 break
             idle = 0 if sum(deflation.multiplicities) > found else idle + 1
             found = sum(deflation.multiplicities)
@@ -156,11 +169,11 @@ def _measured(
         error = max(error, FLOAT.norm(step))
         if max(error, sensitivity) < FLOAT_ROUNDING:
             break
+    error *= math.sqrt(max(misfit, 1.0))
     ambiguity = _ambiguity(deflation, reduced, float(level))
-    error = min(max(error * math.sqrt(max(misfit, 1.0)), ambiguity), 2 * FLOAT.norm(h))
     moved = bool(reduced.divisions) or h.shape != p.shape
     zeros, order = deflation.zeros, deflation.longest_chain
-    return Solution(h, error, zeros, [*history, h], moved, order, ambiguity > 0)
+    return Solution(h, error, zeros, [*history, h], moved, order, ambiguity)
 
 
 def _ambiguity(deflation: Deflation, reduced: Reduced, level: float) -> float:

@@ -43,7 +43,7 @@ def pivots(a: Array, arithmetic: Arithmetic) -> Iterator[tuple[int, Any]]:
 
 
 def normal_rank(p: Array, rounding: float, floor: Any, arithmetic: Arithmetic) -> int:
-    """The rank that P has at almost every point, if its entries are off by `rounding` and `floor`."""
+    """The rank of P at almost every point, if its entries are off by `rounding` and `floor`."""
     taps, r, _ = p.shape
     full = two_sided(p, arithmetic)
     values = np.linalg.eigvalsh(evaluate(arithmetic.to_float(full), np.exp(1j * _ANGLES), 1 - taps))
@@ -64,10 +64,10 @@ def normal_rank(p: Array, rounding: float, floor: Any, arithmetic: Arithmetic) -
 
 
 def null_spaces(a: Array, rank: int, tolerance: Any, arithmetic: Arithmetic) -> Iterator[NullSpace]:
-    """What the null space of `a` (with derivatives) may be if its rank is below `rank`, largest first.
+    """The possible null spaces of `a` (with derivatives) for a rank below `rank`, largest first.
 
-    A candidate is offered if its pivots are below `tolerance`, and the smallest one always: the caller
-    tests each of them properly.
+    A candidate is offered if its pivots are below `tolerance`, and the smallest one always: the
+    caller tests each of them properly.
     """
     kept: list[int] = []
     for row, pivot in islice(pivots(a[0], arithmetic), rank):

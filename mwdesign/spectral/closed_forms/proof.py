@@ -38,7 +38,10 @@ def closed_form(problem: Problem) -> tuple[Array, Solution]:
                 return h, solution
     cause = "No closed form in square roots was found for this factor; most factors have none."
     if problem.size > (limit := max(_DIGITS.values())):
-        cause = f"Closed forms are sought up to multiplicity times degree {limit}; here it is {problem.size}."
+        cause = (
+            f"Closed forms are sought up to multiplicity times degree {limit}; here it is "
+            f"{problem.size}."
+        )
     raise NoClosedFormError(
         f"{cause} Use digits=N (--digits N on the command line) to get it to any precision."
     )

@@ -17,6 +17,12 @@ from mwdesign.spectral.grid import SERIES_POINTS, Grid
 _MAX_ORDER = 6
 #: A derivative this many times its rounding is clearly not zero.
 CLEAR = 1000
+#: Of this many rounding errors or more, none is that many times the median.
+_SAMPLE, _OUTLIER = 4, 6
+#: A zero that lies off the circle by less than this, over the number of taps, is a rare chance.
+_FLAT = 0.01
+#: Flat minima that lie closer together than this, over the number of taps, count as one.
+_APART = 1.0
 
 
 class Minima(NamedTuple):
@@ -74,13 +80,20 @@ def minima(p: Array, grid: Grid, tolerance: float) -> Minima:
         t[fits], orders[fits] = centre[fits], order
         steepness[fits] = leading[fits] / math.factorial(2 * order)
     # Rounding leaves several minima in the valley around a multiple zero. One stands for all.
-    keep, angles = np.ones(len(t), bool), centres + t / taps
+    angles = centres + t / taps
+    # Where P is nothing but roundoff, the slope changes sign at random.
+    keep = (np.diff(angles, prepend=-1) > _APART / taps) | (steepness > tolerance) | (orders > 1)
     for j in np.argsort(-orders, kind="stable")[: np.count_nonzero(orders > 1)]:
         if keep[j]:
             reach = (2 * tolerance / steepness[j]) ** (0.5 / orders[j]) / taps
             keep &= np.abs(np.exp(1j * angles) - np.exp(1j * angles[j])) > reach
             keep[j] = True
-    heights = np.sqrt(np.where(depths > tolerance, depths, 0) / steepness)
+    is_off = depths > tolerance
+    if np.count_nonzero(keep & ~is_off) >= _SAMPLE:
+        # A stop band shows its true rounding. A flat minimum well above that is no zero.
+        seen = max(_OUTLIER * np.median(np.abs(depths[keep & ~is_off])), -1.5 * depths.min())
+        is_off |= (orders == 1) & (depths > np.maximum(seen, steepness * _FLAT**2))
+    heights = np.sqrt(np.where(is_off, depths, 0) / steepness)
     t = np.where(heights > 0, root(0, t + 1j * heights, width), t)
     keep &= heights < width
     return Minima(

@@ -7,6 +7,7 @@ Newton's method converges quadratically, however many zeros a stop band has and 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,10 +23,18 @@ from mwdesign.spectral.status import report
 _POINTS = 256
 #: The weight of H = 0 over one that would give its rows the rounding of the others.
 _WEIGHT = 10
-#: A good start needs three to five steps. They end early if this many in a row are not the least.
-_PATIENCE = 5
+#: A good start needs three to five steps. They end if five in a row are not the shortest.
+_PATIENCE, _STEPS = 5, 40
 #: Zeros that stand out clearly from the rounding show a stop band, if there are this many.
 _SEVERAL = 3
+#: Convergence is quadratic once a step is this many times shorter than the one before.
+_CONTRACTION = 10
+#: Perturbed copies of P that measure the error.
+_DRAWS = 4
+#: Taps of size one have half of their bits above the inverse of this.
+_SHORT = 2.0**24
+#: Columns in a block of the QR decomposition.
+_BLOCK = 96
 
 
 def hold_zeros(p: Array, rounding: float) -> tuple[Solution, bool]:
@@ -39,23 +48,30 @@ def hold_zeros(p: Array, rounding: float) -> tuple[Solution, bool]:
 
     powers = np.maximum(grid.spectrum(p).ravel(), 0) + zeros.tolerance / 10
     iterates, sizes = [cepstral_factor(grid, powers, taps)], [math.inf]
-    # The square of a step is the residual that it leaves.
-    while taps * sizes[-1] ** 2 > spread and min(sizes) in sizes[-_PATIENCE:]:
+    while min(sizes) in sizes[-_PATIENCE:] and len(sizes) <= _STEPS:
         report(f"holding {len(is_on)} zeros, step {len(sizes)}")
-        step = _newton_step(p, iterates[-1], conditions)
-        iterates.append(iterates[-1] + step)
-        sizes.append(FLOAT.norm(step))
+        solve = _least_squares(_jacobian(iterates[-1], conditions), taps)
+        iterates.append(h := iterates[-1] - solve(_residual(p, iterates[-1], conditions)))
+        sizes.append(FLOAT.norm(h - iterates[-2]))
+        # The next step with the same Jacobian is nearly free. Its square is the residual it leaves.
+        rest = solve(_residual(p, h, conditions))
+        if np.linalg.norm(rest) ** 2 <= EPS and FLOAT.norm(rest) < sizes[-1] / _CONTRACTION:
+            iterates[-1], sizes[-1] = h - rest - solve(_residual(p, h - rest, conditions)), 0.0
+            break
     del iterates[sizes.index(min(sizes)) + 1 :]
     if FLOAT.norm(_residual(p, iterates[-1], conditions[:0])) > zeros.tolerance:
         iterates.append(_damped(p, iterates[-1], conditions[:0], rounding))
 
-    h, error = iterates[-1], float(EPS)
-    for draw in np.random.default_rng(0).standard_normal((2, 2, *p.shape)):
+    h = iterates[-1]
+    error = FLOAT.norm(solve(_residual(p, h, conditions))) if min(sizes) else EPS
+    for draw in np.random.default_rng(0).standard_normal((_DRAWS, 2, *p.shape)):
         report("estimating the error")
         shake = draw[0] if grid.is_real else draw[0] + 1j * draw[1]
         shaken = p + 2 * shake * (EPS * np.abs(p) + spread / math.sqrt(2 * taps))
         moved = _conditions(minima(shaken, grid, zeros.tolerance), taps)
-        error = max(error, FLOAT.norm(_newton_step(shaken, h, moved)))
+        is_alike = moved.shape == conditions.shape
+        step = solve if is_alike else _least_squares(_jacobian(h, moved), taps)
+        error = max(error, FLOAT.norm(step(_residual(shaken, h, moved))))
     if not _is_minimum_phase(h, grid):
         error = max(error, FLOAT.norm(h - iterates[0]))
     clearances = np.maximum(zeros.steepness[is_on] / zeros.tolerance, 1)
@@ -87,7 +103,12 @@ def _conditions(zeros: Minima, taps: int) -> Array:
 
 
 def _residual(p: Array, h: Array, conditions: Array) -> Array:
-    return _real_rows(np.correlate(h, h, "full")[len(h) - 1 :: -1] - p.ravel(), conditions @ h)
+    """H H* - P and the conditions. A stop band would magnify a roundoff here a billion times."""
+    # Products of the short parts, and their sums, are exact.
+    short = np.round(h * _SHORT) / _SHORT
+    pairs = [(short, short), (short, h - short), (h - short, h)]
+    exact, *small = (np.correlate(a, b, "full")[len(h) - 1 :: -1] for a, b in pairs)
+    return _real_rows(exact - p.ravel() + sum(small), conditions @ h)
 
 
 def _jacobian(h: Array, conditions: Array) -> Array:
@@ -110,13 +131,19 @@ def _as_taps(x: Array, taps: int) -> Array:
     return x if len(x) == taps else x[:taps] + 1j * np.r_[0, x[taps:]]
 
 
-def _newton_step(p: Array, h: Array, conditions: Array) -> Array:
-    """The least-squares step. Damping would hold back a stop band, where the Jacobian is tiny."""
-    from scipy.linalg import qr, solve_triangular
+def _least_squares(jacobian: Array, taps: int) -> Callable[[Array], Array]:
+    """The map from a residual to its step. Damping would hold back a stop band, which is tiny."""
+    from scipy.linalg import lapack, solve_triangular
 
-    system = np.column_stack([_jacobian(h, conditions), -_residual(p, h, conditions)])
-    n, triangle = system.shape[1] - 1, qr(system, mode="raw", check_finite=False)[1]
-    return _as_taps(solve_triangular(triangle[:n, :n], triangle[:n, n], check_finite=False), len(h))
+    n = jacobian.shape[1]
+    reflectors, blocks, _ = lapack.dgeqrt(min(n, _BLOCK), jacobian)
+    triangle = np.asfortranarray(reflectors[:n])
+
+    def solve(residual: Array) -> Array:
+        turned = lapack.dgemqrt(reflectors, blocks, residual[:, None], trans="T")[0]
+        return _as_taps(solve_triangular(triangle, turned[:n, 0], check_finite=False), taps)
+
+    return solve
 
 
 def _damped(p: Array, h: Array, conditions: Array, goal: float) -> Array:

@@ -10,8 +10,10 @@ import math
 
 import numpy as np
 
+from mwdesign.core.rounding import FULL_ACCURACY
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array
-from mwdesign.spectral.grid import Grid
+from mwdesign.spectral.grid import Grid, times
+from mwdesign.spectral.positivity import lowest_point, negativity_allowed, smallest_eigenvalues
 from mwdesign.spectral.result import Solution
 from mwdesign.spectral.status import report
 
@@ -19,6 +21,8 @@ from mwdesign.spectral.status import report
 _ALIASING = 0.02
 #: Far from the limit each step halves the distance, so this many reach any that float64 holds.
 _STEPS = 50
+#: A relative residual below this that no longer halves is roundoff.
+_NEAR_ROUNDOFF = 1000 * EPS
 
 
 def cepstral_factor(grid: Grid, powers: Array, taps: int) -> Array:
@@ -33,8 +37,7 @@ def cepstral_factor(grid: Grid, powers: Array, taps: int) -> Array:
 def wilson(p: Array, rounding: Array, most_points: int) -> Solution | None:
     """The factor, or None if it takes a grid of more points or P is not positive on it."""
     taps, r, _ = p.shape
-    grid, iterates = Grid.of(p, 4 if r > 1 else 8), list[Array]()
-    times = np.multiply if r == 1 else np.matmul
+    grid, iterates, needed = Grid.of(p, 4 if r > 1 else 8), list[Array](), 0.0
     while grid.count <= most_points:
         spectrum, last = grid.spectrum(p), math.inf
         channels = spectrum.diagonal(axis1=1, axis2=2).real
@@ -50,30 +53,66 @@ def wilson(p: Array, rounding: Array, most_points: int) -> Solution | None:
             inverse = 1 / values if r == 1 else np.linalg.inv(values)
             defect = spectrum - times(values, FLOAT.adjoint(values))
             size = float(np.linalg.norm(defect) / np.linalg.norm(spectrum))
-            is_done = size <= 4 * EPS or last / 2 < size < 1000 * EPS
-            if is_done:
-                # What the rounding of P would add to this step is the error.
-                shaken = rounding * np.random.default_rng(0).uniform(-1, 1, p.shape)
-                defect = defect + grid.spectrum(shaken)
-            relative = grid.taps(times(times(inverse, defect), FLOAT.adjoint(inverse)))
-            if _share(relative, 7 / 16, 9 / 16) > _ALIASING:
+            if size <= 4 * EPS or last / 2 < size < _NEAR_ROUNDOFF:
+                return _checked(p, rounding, grid, iterates or [h], values, inverse, defect)
+            step, aliasing = _newton_step(grid, taps, values, inverse, defect)
+            # Roundoff is spread over all lags, and no finer grid would change that.
+            if aliasing > _ALIASING and size >= _NEAR_ROUNDOFF:
                 break
-            # Of all the ways to split lag 0, this one keeps H_0 triangular.
-            relative[0] *= np.tri(r) - np.eye(r) / 2
-            step = grid.taps(times(values, grid.values(relative[:taps])))[:taps]
-            if is_done:
-                # H is minimum phase if its inverse is causal.
-                is_causal = _share(grid.taps(inverse), 3 / 4, 1) <= _ALIASING
-                return (
-                    Solution(h, FLOAT.norm(step), iterates=iterates or [h]) if is_causal else None
-                )
             h, last = h + step, size
             h[0] = np.tril(h[0], -1) + np.diag(h[0].diagonal().real)
             iterates.append(h)
         else:
             return None
+        needed = needed or _points_needed(p, rounding)
+        if needed > most_points:
+            return None
         grid = Grid(2 * grid.count, grid.is_real)
     return None
+
+
+def _newton_step(
+    grid: Grid, taps: int, values: Array, inverse: Array, defect: Array
+) -> tuple[Array, float]:
+    """H times the causal half of H⁻¹ (P - H H*) H⁻*, and the share of that at the farthest lags."""
+    r = values.shape[1]
+    relative = grid.taps(times(times(inverse, defect), FLOAT.adjoint(inverse)))
+    aliasing = _share(relative, 7 / 16, 9 / 16)
+    # Of all the ways to split lag 0, this one keeps H_0 triangular.
+    relative[0] *= np.tri(r) - np.eye(r) / 2
+    return grid.taps(times(values, grid.values(relative[:taps])))[:taps], aliasing
+
+
+def _checked(
+    p: Array,
+    rounding: Array,
+    grid: Grid,
+    iterates: list[Array],
+    values: Array,
+    inverse: Array,
+    defect: Array,
+) -> Solution | None:
+    """The last iterate with its error, if it is minimum phase: if its inverse is causal."""
+    lags = grid.taps(inverse)
+    if _share(lags, 3 / 4, 1) > _ALIASING:
+        return None
+    error = float(rounding.max() * np.linalg.norm(lags) ** 2)
+    if error > FULL_ACCURACY:
+        # That bound is pessimistic. What the rounding of P would add to the next step is not.
+        shaken = rounding * np.random.default_rng(0).uniform(-1, 1, p.shape)
+        step, _ = _newton_step(grid, len(p), values, inverse, defect + grid.spectrum(shaken))
+        error = FLOAT.norm(step)
+    return Solution(iterates[-1], error, iterates=iterates)
+
+
+def _points_needed(p: Array, rounding: Array) -> float:
+    """The inverse of the distance from the circle of the zero below the lowest point of P."""
+    angle, depth = lowest_point(p)
+    if depth <= negativity_allowed(p, rounding):
+        return math.inf
+    offset = 0.1 / len(p)
+    rise = smallest_eigenvalues(p, angle + np.array([-offset, offset])).mean() - depth
+    return max(math.sqrt(max(rise, 0.0) / depth) / offset, 1.0)
 
 
 def _share(lags: Array, start: float, stop: float) -> float:
