@@ -268,7 +268,8 @@ def mirror_defect(p: Coefficients) -> tuple[int, int, int] | None:
             exact = fine.array(p.best)
             gap = np.abs(fine.to_float(exact - _mirror(exact, fine)))
         allowed = 10.0**-_EQUAL_DIGITS * np.abs(p.values)
-    return next(map(tuple, np.argwhere((gap > allowed)[middle:]).tolist()), None)
+    places = np.argwhere((gap > allowed)[middle:])[:1].tolist()
+    return next(((lag, row, column) for lag, row, column in places), None)
 
 
 def _one_sided(p: Coefficients, is_two_sided: bool, is_reversed: bool) -> Coefficients:
@@ -295,11 +296,8 @@ def _one_sided(p: Coefficients, is_two_sided: bool, is_reversed: bool) -> Coeffi
 
 def _lags(values: Array, count: int) -> Array:
     """[P_0, ...] that interpolates a spectrum on `count` points, or its first half if P is real."""
-    if len(values) < count:
-        lags = np.fft.irfft(values.conj(), count, axis=0)
-    else:
-        lags = np.fft.fft(values, axis=0) / count
-    lags = lags[: count // 2 + 1]
+    inverse = np.fft.irfft if len(values) < count else np.fft.ifft
+    lags: Array = inverse(values.conj(), count, axis=0)[: count // 2 + 1].conj()
     if count % 2 == 0:
         # The grid cannot tell the lags N/2 and -N/2 apart, so they share what it shows.
         lags[-1] /= 2

@@ -4,7 +4,6 @@ Multiwavelet Filter Design". Each yields better and better factors to one shared
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -121,9 +120,8 @@ def riccati(p: Array) -> Iterator[Array]:
     q, a = block_form(p)
     zero = np.zeros_like(q)
     try:
-        with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
-            x = solve_discrete_are(zero, np.eye(len(q)), q, zero, s=a.conj().T)
-    except ValueError as error:
+        x = solve_discrete_are(zero, np.eye(len(q)), q, zero, s=a.conj().T)
+    except (ValueError, LinAlgWarning) as error:
         raise np.linalg.LinAlgError(str(error)) from error
     yield factor_from(x, p)
 
