@@ -9,9 +9,9 @@ from pathlib import Path
 import mwdesign as mw
 
 ROOT = Path(__file__).resolve().parent.parent
-FAMILY_MEMBER = re.compile(r"(legendre|db|sym|coif)\d+")
-SAMPLES = [f"legendre{r}" for r in (2, 3, 4, 5, 8)] + ["haar"]
-SAMPLES += [f"db{order}" for order in (2, 3, 4, 6, 8)] + ["sym4", "coif2"]
+FAMILY_MEMBER = re.compile(r"(legendre|interpolating|chebyshev|db|sym|coif|bior|rbio)[\d.]+")
+SAMPLES = [f"legendre{r}" for r in (2, 3, 4, 5, 8)] + ["interpolating3", "chebyshev3", "haar"]
+SAMPLES += [f"db{order}" for order in (2, 3, 4, 6, 8)] + ["sym4", "coif2", "bior2.2", "bior4.4"]
 #: Every bank outside the families, and those members of the families that are most in use.
 NAMES = [n for n in mw.wavelist() if n not in SAMPLES and not FAMILY_MEMBER.fullmatch(n)] + SAMPLES
 GENERATED = re.compile(r"(?<=<!-- begin generated -->\n).*(?=<!-- end generated -->)", re.DOTALL)
@@ -19,15 +19,16 @@ GENERATED = re.compile(r"(?<=<!-- begin generated -->\n).*(?=<!-- end generated 
 
 def comparison_row(name):
     analysis = mw.analyze(name)
+    sides = [side for side in (analysis, analysis.dual) if side]
     symmetric = all(analysis.symmetry.phi + analysis.symmetry.psi)
     return [
         f"[`{name}`](../gallery/banks/{name}.png)",
         analysis.multiplicity,
         analysis.taps,
         analysis.multiplicity * analysis.taps,
-        analysis.approximation_order,
-        analysis.balancing_order,
-        f"{analysis.sobolev:.4f}",
+        " / ".join(str(side.approximation_order) for side in sides),
+        " / ".join(str(side.balancing_order) for side in sides),
+        " / ".join(f"{side.sobolev:.4f}" for side in sides),
         f"{analysis.coding_gain:.3f}",
         "yes" if symmetric else "no",
         "yes" if mw.filter_bank(name).exact_g else "no",

@@ -12,7 +12,7 @@ import mwdesign as mw
 
 ROOT = Path(__file__).resolve().parents[2]
 SCRIPT = runpy.run_path(str(ROOT / "gallery" / "catalogue.py"))
-DECIMAL = re.compile(r"(?<=\| )\d+\.\d+(?= \|)")
+DECIMAL = re.compile(r"(?<=[|/] )\d+\.\d+(?= [|/])")
 
 
 @pytest.mark.parametrize("pattern", ["filters/*.json", "gallery/banks/*.png"])
@@ -26,8 +26,8 @@ def test_coefficient_file_is_current(name, tmp_path):
     fresh = json.loads((tmp_path / "fresh.json").read_bytes())
     kept = json.loads((ROOT / "filters" / f"{name}.json").read_bytes())
     # Floats that are computed may differ in their last bits from one machine to another.
-    taps = [[members.pop(key) for key in "hg"] for members in (kept, fresh)]
-    assert_allclose(*taps, rtol=0, atol=1e-14)
+    for key in fresh.keys() & {"h", "g", "dual_h", "dual_g", "prefilter"}:
+        assert_allclose(kept.pop(key), fresh.pop(key), rtol=0, atol=1e-14)
     assert kept == fresh
 
 

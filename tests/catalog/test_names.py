@@ -27,8 +27,8 @@ from mwdesign.api.coercion import as_bank, as_lowpass, as_product_filter
         ("db0", "from 'db1' to"),
         ("legendre1000000", "to its limit"),
         ("db" + "9" * 5000, "Unknown name"),
-        ("bior2.2", "biorthogonal"),
-        ("rbio3.1", "biorthogonal"),
+        ("bior2.3", "Unknown name.*'bior2.[2468]'"),
+        ("chebyshev61", "to its limit"),
         ("morl", "Unknown name"),
         ("", "Unknown name"),
         (4, "must be text"),
@@ -70,13 +70,9 @@ def test_users_own_wavelet_is_judged_by_its_filters():
     assert as_bank(own).name == "Mine"
 
 
-@pytest.mark.parametrize(
-    ("wavelet", "cause"),
-    [(pywt.Wavelet("bior4.4"), "biorthogonal"), (pywt.ContinuousWavelet("mexh"), "continuous")],
-)
-def test_unusable_wavelet_object(wavelet, cause):
-    with pytest.raises(mw.InvalidFilterError, match=cause):
-        as_bank(wavelet)
+def test_continuous_wavelet_is_refused():
+    with pytest.raises(mw.InvalidFilterError, match="continuous"):
+        as_bank(pywt.ContinuousWavelet("mexh"))
 
 
 def test_plain_h_is_completed():
