@@ -22,7 +22,7 @@ def discrete_polynomials(weights: Array) -> Iterator[Array]:
     """Orthonormal vectors `weights` * q(k), k = 0, 1, ..., for polynomials q of rising degree."""
     points = np.linspace(-1, 1, len(weights))
     vectors = lanczos(weights / np.linalg.norm(weights), lambda basis: [points * basis[:, -1]])
-    return islice(vectors, np.count_nonzero(weights))
+    return islice(vectors, int(np.count_nonzero(weights)))
 
 
 def scalar_corrections(h: Array, weights: Array) -> Iterator[Array]:

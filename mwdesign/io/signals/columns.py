@@ -7,7 +7,7 @@ a block of plain rows, and any other block is read line by line, so that a fault
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, groupby, repeat
@@ -150,7 +150,7 @@ class _Reader:
         return {cell: row.line for cell, row in cells if NUMBER.fullmatch(cell)}
 
     @cached_property
-    def _marks(self) -> dict[int, str]:
+    def _marks(self) -> Mapping[int, int | str]:
         """Makes the decimal mark a point, and spoils a mark that could be one between thousands."""
         sheet, cells = self.table.sheet, list(self._examples)
         pairs = list(zip(cells, sheet.with_points(cells, [0] * len(cells)), strict=True))

@@ -48,7 +48,7 @@ class Band:
 
     @cached_property
     def is_complex(self) -> bool:
-        return np.iscomplexobj(self.taps) or np.iscomplexobj(self.boundary.basis)
+        return any(np.iscomplexobj(x) for x in (self.taps, self.boundary.basis) if x is not None)
 
     @cached_property
     def matrix(self) -> Array:

@@ -165,7 +165,7 @@ INLINE void NAMED(quads)(const int sources, const Pass *p, REAL *const *x, REAL 
     Index k = 0;
     for (; k + BLOCKS <= n; k += BLOCKS) {
         UNROLLED for (int s = 0; s < sources; s++)
-            UNROLLED for (size_t i = 0; i < 4 * BLOCKS * sizeof(REAL) / sources; i += CACHE_LINE)
+            UNROLLED for (size_t i = 0; i * sources < 4 * BLOCKS * sizeof(REAL); i += CACHE_LINE)
                 __builtin_prefetch((const void *)((uintptr_t)(x[s] + k * 4 / sources) + i + AHEAD));
         NAMED(quad_tile)(sources, BLOCKS, taps, count, x, y, k);
     }

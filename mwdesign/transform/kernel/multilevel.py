@@ -66,7 +66,8 @@ def synthesis(
     """From the results of `analysis` to the signal, given the `level_shapes`."""
     count = 2 ** len(axes) - 1
     source = count * len(levels)
-    result, steps, links = source + 1, [], []
+    result, steps = source + 1, []
+    links: list[int] = []
     for depth in reversed(range(len(levels))):
         pairs, shape = list(zip(levels[depth], axes, strict=True)), shapes[depth]
         merging = [Leg(axis, stage.synthesis, shape[axis]) for stage, axis in pairs]
