@@ -11,6 +11,7 @@ from mwdesign.analysis.smoothness import sobolev as smoothness
 from mwdesign.analysis.smoothness import transfer
 from mwdesign.analysis.sum_rules.order import sum_rule_vectors
 from tests.analysis import masks
+from tests.construct.spline_masks import hermite
 from tests.fourier_decay import decay_exponent
 
 EXPONENTS = {
@@ -74,6 +75,7 @@ def test_other_programs_tables(reference, name):
         *((masks.bspline(n), n, n - 0.5) for n in (1, 2, 3, 4, 6, 10, 20, 30)),
         (masks.HERMITE_CUBIC, 4, 2.5),
         (masks.HERMITE_QUINTIC, 6, 3.5),
+        (np.array(hermite(4), float) / masks.SQRT2, 8, 4.5),
         (masks.blocked(masks.bspline(5)), 5, 4.5),
     ],
 )

@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -69,11 +70,11 @@ def _lags(terms: int) -> tuple[Array, Array]:
     return np.abs(powers[:, None] - powers), np.tri(terms, dtype=int)
 
 
-def orthonormalizer(rows: Array, arithmetic: Arithmetic) -> Array:
+def orthonormalizer(rows: Array, arithmetic: Arithmetic, eps: Any = None) -> Array:
     """The triangular matrix that makes the rows orthonormal. Dependent rows get a large weight."""
     gram = arithmetic.matmul(rows, arithmetic.adjoint(rows))
     return arithmetic.solve(
-        arithmetic.cholesky(_damped(gram, arithmetic)), arithmetic.eye(len(gram))
+        arithmetic.cholesky(_damped(gram, arithmetic, eps)), arithmetic.eye(len(gram))
     )
 
 
@@ -176,10 +177,13 @@ def _refitted(series: Array, scaled: Array, equations: Array, arithmetic: Arithm
     shifts = rule_weights(len(scaled), order, arithmetic).reshape(-1, order)
     terms = arithmetic.matmul(shifts, series).reshape(-1, order, r)
     systems, normals = [], []
+    # A row can be zero, as for Hermite splines. Its weight, 1 / eps, must leave the normal
+    # equations digits for the other rows.
+    eps = None if arithmetic is FLOAT else arithmetic.eps ** (3 / 8)
     for k in (0, 1):
         # A change D of these taps changes the residual by -rows @ D.
         rows = side_by_side(terms[k::2])
-        weight = orthonormalizer(rows, arithmetic)
+        weight = orthonormalizer(rows, arithmetic, eps)
         part = equations[:order, k, :, :order].reshape(order, -1)
         systems.append(arithmetic.matmul(weight, part).reshape(order * r, -1))
         normals.append(arithmetic.adjoint(arithmetic.matmul(weight, rows)))
@@ -212,7 +216,7 @@ def _least_squares(a: Array, b: Array, arithmetic: Arithmetic) -> Array:
     return arithmetic.solve(gram, arithmetic.matmul(adjoint, b))
 
 
-def _damped(gram: Array, arithmetic: Arithmetic) -> Array:
-    diagonal = np.diag(gram)
-    floor = arithmetic.eps * arithmetic.norm(diagonal)
-    return arithmetic.array(gram + np.diag((diagonal + floor) * (_DAMPING * arithmetic.eps)))
+def _damped(gram: Array, arithmetic: Arithmetic, eps: Any = None) -> Array:
+    diagonal, eps = np.diag(gram), eps or arithmetic.eps
+    floor = eps * arithmetic.norm(diagonal)
+    return arithmetic.array(gram + np.diag((diagonal + floor) * (_DAMPING * eps)))
