@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mwdesign.api.coercion import as_transform_bank, given_bank
+from mwdesign.api.recipes import with_origin
 from mwdesign.catalog.lookup import product_filter
 from mwdesign.construct.restoration import restored_bank, restored_masks
 from mwdesign.core.bank import FilterBank, allowed_error, changed, has_dual, reconstruction_error
@@ -32,6 +33,7 @@ from mwdesign.io.filters.interpretation import check_tap_count, interpret
 from mwdesign.io.paths import PathLike, as_path
 from mwdesign.io.source import reading
 from mwdesign.spectral.result import Factorization
+from mwdesign.transform.layout import Decomposition
 from mwdesign.transform.stage import checked_reconstruction
 
 MAX_EXPORT_DIGITS = 10_000
@@ -185,7 +187,9 @@ def save(obj: Any, path: PathLike, *, digits: int | None = None) -> None:
     3*sqrt(2)/10
     """
     path = as_path(path)
-    if decompositions.is_decomposition(obj):
+    if isinstance(obj, tuple) and len(obj) == 2:  # as from dwt or dwt2
+        obj = with_origin(obj, [obj[0], *(obj[1] if isinstance(obj[1], tuple) else obj[1:])])
+    if isinstance(obj, Decomposition):
         if digits is not None:
             raise InvalidArgumentError("Coefficients are saved bit for bit. Leave digits out.")
         decompositions.write_decomposition(obj, path)
@@ -212,7 +216,8 @@ def _named(obj: Any) -> FilterBank | ProductFilter:
         raise InvalidArgumentError(
             "save takes a FilterBank, a ProductFilter, a Factorization, a name or the result of a "
             f"transform, not {type(obj).__name__}. For an array, say what it is with "
-            "ProductFilter(p) or complete(h)."
+            "ProductFilter(p) or complete(h). A plain list of bands does not remember how it was "
+            "made: put them into the list that the transform returned, as in coeffs[:] = bands."
         )
     return bank
 

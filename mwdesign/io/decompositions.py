@@ -21,12 +21,20 @@ from mwdesign.core.rounding import FLOAT_ROUNDING
 from mwdesign.errors import FileFormatError, whole_number
 from mwdesign.exact.arithmetic import Array
 from mwdesign.io.atomic import write_atomically
-from mwdesign.io.containers import npz_bytes, numpy_variables
+from mwdesign.io.containers import MAX_VARIABLES, npz_bytes, numpy_variables
 from mwdesign.io.paths import PathLike, as_path
 from mwdesign.io.source import MEGABYTE, check_size, foreign_reader, read_bytes, reading
 from mwdesign.transform.arguments import MAX_LEVEL, checked_modes
 from mwdesign.transform.floating import Recipe
-from mwdesign.transform.layout import Decomposition, Layout, Pyramid, layout_of, packed, unpacked
+from mwdesign.transform.layout import (
+    Layout,
+    Pyramid,
+    band_keys,
+    layout_of,
+    marked,
+    packed,
+    unpacked,
+)
 from mwdesign.transform.lossless import lifting
 from mwdesign.transform.lossless.reversible import IntegerRecipe, IntegerStage
 from mwdesign.transform.prefilter import checked_prefilter, make_prefilter
@@ -36,6 +44,8 @@ from mwdesign.transform.stationary import StationaryRecipe
 VERSION = 1
 MAX_BYTES = 2048 * MEGABYTE
 
+#: With more axes, one level has more bands than a file may have arrays.
+_MAX_AXES = MAX_VARIABLES.bit_length()
 _HEADER = "mwdesign"
 #: Arrays whose names begin so describe the file that the signal came from.
 _SOURCE = "signal_"
@@ -62,11 +72,6 @@ class Stored(NamedTuple):
     source: dict[str, Array]
     #: The name of the public function that undoes them.
     inverse: str
-
-
-def is_decomposition(obj: Any) -> bool:
-    """Whether this is the result of a transform, and not a filter."""
-    return isinstance(obj, Decomposition)
 
 
 def named_bands(coeffs: Any) -> dict[str, Array]:
@@ -119,7 +124,10 @@ def read_decomposition(path: PathLike) -> Stored:
         source = {n[len(_SOURCE) :]: arrays.pop(n) for n in list(arrays) if n.startswith(_SOURCE)}
         with foreign_reader("a file of coefficients"):
             header = _header(arrays)
-            coeffs = packed(_pyramid(arrays, header), header["layout"], _recipe(header["recipe"]))
+            recipe = _recipe(header["recipe"])
+            if isinstance(recipe, Recipe) and recipe.level == header["levels"] == 1:
+                arrays = {name: marked(band, recipe) for name, band in arrays.items()}  # for idwt
+            coeffs = packed(_pyramid(arrays, header), header["layout"], recipe)
             inverse = getattr(coeffs.recipe, "inverse", _INVERSES[header["layout"]])
             unpacked(coeffs, header["layout"])
     return Stored(list(coeffs) if coeffs.recipe is None else coeffs, source, inverse)
@@ -131,7 +139,7 @@ def _layout(coeffs: Any) -> Layout:
 
 
 def _has_only_bands(names: list[str]) -> bool:
-    return any(name.startswith("cA") for name in names) and all(map(_BAND.fullmatch, names))
+    return any(name.startswith("c") for name in names) and all(map(_BAND.fullmatch, names))
 
 
 def _header(arrays: dict[str, Array]) -> dict[str, Any]:
@@ -150,8 +158,11 @@ def _header(arrays: dict[str, Array]) -> dict[str, Any]:
             "There are no coefficients here. Give a file from save or from decompose --out."
         )
     levels = max(int(name.lstrip("cAHVDad")) for name in arrays)
-    layout = "triple" if "cH1" in arrays else "array" if "cD1" in arrays else "dict"
-    return {"layout": layout, "levels": levels, "bands": list(arrays), "recipe": None}
+    kinds = {name.rstrip("0123456789") for name in arrays} - {"cA"}
+    layout = "triple" if kinds & {"cH", "cV"} else "array" if "cD" in kinds else "dict"
+    keys = _NAMES[layout].values() or band_keys(min(max(map(len, kinds), default=1), _MAX_AXES))[1:]
+    bands = [f"cA{levels}", *(f"{key}{n + 1}" for n in range(levels) for key in keys)]
+    return {"layout": layout, "levels": levels, "bands": bands, "recipe": None}
 
 
 def _pyramid(arrays: dict[str, Array], header: dict[str, Any]) -> Pyramid:
