@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -129,7 +130,7 @@ def compare(
         Signals, images or volumes. Each array of a list is compressed alone, and the ratios are
         averaged in dB.
     wavelets : iterable of FilterBank, str or pywt.Wavelet, optional
-        By default the catalogue and all of PyWavelets' discrete wavelets.
+        By default the catalogue and all of PyWavelets' discrete wavelets. A dict names its banks.
     keep : float
         The number of coefficients to keep, as a share of the number of samples.
     level : int, optional
@@ -155,10 +156,13 @@ def compare(
     """
     task = checked_task(data, keep, level, axes)
     if wavelets is None:
-        wavelets = dict.fromkeys([*wavelist(), *tabulated_names()])
+        wavelets = list(dict.fromkeys([*wavelist(), *tabulated_names()]))
     elif isinstance(wavelets, str | FilterBank) or not np.iterable(wavelets):
         wavelets = [wavelets]
-    named = [_entrant(wavelet, place) for place, wavelet in enumerate(wavelets, 1)]
+    if isinstance(wavelets, Mapping):
+        named = [(str(name), _entrant(wavelet, 0)[1]) for name, wavelet in wavelets.items()]
+    else:
+        named = [_entrant(wavelet, place) for place, wavelet in enumerate(wavelets, 1)]
     if not named:
         raise InvalidArgumentError("wavelets is empty. Leave it out to compare them all.")
     return rank(task, named, bool(bits))

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from mwdesign.catalog import polynomial, scalar
 from mwdesign.catalog.classical import CLASSICAL
-from mwdesign.catalog.designs import DESIGNS
+from mwdesign.catalog.designs import DESIGNS, photo_bank
 from mwdesign.catalog.examples import EXAMPLES
 from mwdesign.catalog.hermite import hermite_bank
 from mwdesign.core.bank import FilterBank, has_dual
@@ -20,7 +20,7 @@ MAX_PRODUCT_ORDER = {"db": 500, "legendre": 200, "alpert": 200}
 #: `wavelist` stops at these, so that a loop over all its names stays quick.
 _LAST_LISTED = {"legendre": 20, "interpolating": 10, "chebyshev": 10}
 #: The banks outside the families, each with the function that builds it.
-_SINGLE = {**CLASSICAL, "hermite": hermite_bank, **DESIGNS}
+_SINGLE = {**CLASSICAL, "hermite": hermite_bank, **DESIGNS, "photo": photo_bank}
 _BUILDERS = {
     "db": scalar.daubechies_bank,
     "legendre": polynomial.legendre_bank,

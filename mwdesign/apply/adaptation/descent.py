@@ -49,7 +49,7 @@ def descend(layers: Layers, plan: Plan, patches: Patches, random: np.random.Gene
     """The layers after the plan's steps, during which the loss is sharpened."""
     r, steps, power = layers.multiplicity, plan.steps, plan.power
     shape, level = patches.layout(r)
-    bases, masks = freedom(layers.start, r, plan.order)
+    bases, masks = freedom(layers, plan.order)
     scales = masks * _CAUTION
     scales[:, 1::2, 1::2], scales[INNER:] = 1, masks[INNER:]
     scales = np.stack([scales, scales * _CAUTION * (not plan.rotations)])

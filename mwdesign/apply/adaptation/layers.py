@@ -6,7 +6,7 @@ before, as in the lattice of a lapped transform (H. Malvar, "Signal Processing w
 Transforms"). So every member reconstructs, and is orthogonal if its start and its matrices are.
 
 The inner layers may mix a with d. That holds lifting steps and rotations alike, and changes H.
-The two outer layers keep them apart. Their action on d is a lapped transform U(z) of the wavelets.
+The outer layers keep them apart. Their action on d is a lapped transform U(z) of the wavelets.
 Their action on a, Q(z), is undone before the next level, so it only changes the basis of φ and
 becomes the prefilter. Neither changes the approximation order or the smoothness.
 
@@ -23,16 +23,19 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mwdesign.analysis.sum_rules.order import approximation_order, sum_rule_vectors
-from mwdesign.core.bank import FilterBank
+from mwdesign.core.bank import FilterBank, changed, has_dual, reconstruction_error
 from mwdesign.core.rounding import FULL_ACCURACY, UNSEEN_ROUNDING
 from mwdesign.exact.arithmetic import Array
+from mwdesign.numerics.gauss_newton import biorthogonality, solve
 from mwdesign.numerics.subspaces import beyond
 from mwdesign.transform.prefilter import make_prefilter
 
-#: The first outer layer shares the grid of the last inner one. More layers gained nothing.
+#: The layers to begin with. The first outer layer shares the grid of the last inner one.
 INNER, OUTER = 3, 2
 #: The entries of the stream that belong to the approximation, and to the detail.
 A, D = slice(0, None, 2), slice(1, None, 2)
+#: The reconstruction error of a table that is right to the last place, but for a few sums.
+_LAST_DIGITS = 1e-14
 
 Cosines = Literal["none", "block", "lapped"]
 
@@ -72,6 +75,11 @@ class Layers:
     def multiplicity(self) -> int:
         return self.matrices.shape[1] // 2
 
+    def longer(self) -> Layers:
+        """The same transform with one more outer layer, which lengthens U and Q by half a tap."""
+        identity = np.eye(2 * self.multiplicity)[None]
+        return replace(self, matrices=np.concatenate([self.matrices, identity]))
+
     def moved(self, x: Array) -> Layers:
         """After a step X. Cayley's form of it is orthogonal if X is skew, and fixes X's kernel."""
         identity = np.eye(x.shape[1])
@@ -81,7 +89,7 @@ class Layers:
     def filters(self) -> Filters:
         """Multiply the layers out, from the output towards the samples."""
         r = self.multiplicity
-        pairs, (start, prefilter) = self._pairs, _toeplitz(self.start, r)
+        pairs, (start, prefilter) = self._pairs, _toeplitz(self.start, r, len(self.matrices))
         outputs, columns = [], np.tile(np.eye(2 * r), (2, 1, 1))
         for k in reversed(range(len(pairs))):
             outputs.insert(0, columns)
@@ -111,7 +119,7 @@ class Layers:
         r = self.multiplicity
         analysis, synthesis = _taps(self.filters().deeper, r)
         columns = np.eye(r)[None]
-        for k in reversed(range(INNER, INNER + OUTER)):
+        for k in reversed(range(INNER, len(self.matrices))):
             columns = _pad(_blockwise(self._pairs[k, :1, A, A].mT, columns), *_margins(k, r, 1))
         own = make_prefilter("auto", self.start).taps
         prefilter = _taps(_banded(own[None], own.shape[1], columns.shape[1], r) @ columns, r)[0]
@@ -124,14 +132,29 @@ class Layers:
         return np.stack([self.matrices, np.linalg.inv(self.matrices).mT], axis=1)
 
 
-def freedom(start: FilterBank, r: int, order: int | None) -> tuple[Array, Array]:
+def polished(start: FilterBank) -> FilterBank:
+    """Some of PyWavelets' tables have only 11 digits, which the layers would carry along."""
+    if reconstruction_error(start) <= _LAST_DIGITS:
+        return start
+    sides = [np.hstack([side.h, side.g]) for side in (start, start.dual)[: 1 + has_dual(start)]]
+
+    def equations(*filters: Array) -> list[Array]:
+        return [biorthogonality(filters[0] * (sides[0] != 0), filters[-1] * (sides[-1] != 0))]
+
+    found = zip(solve(equations, *sides)[0], sides, strict=True)
+    (h, g), *dual = (np.hsplit(new * (old != 0), 2) for new, old in found)
+    return changed(start, h=h, g=g, dual=dual[0] if dual else None)
+
+
+def freedom(layers: Layers, order: int | None) -> tuple[Array, Array]:
     """An orthogonal basis B for each layer, and a mask: the steps are Bᵀ (mask ∘ Y) B.
 
     They keep this approximation order on both sides, or with None they leave H's space alone. The
     inner layers see polynomials in a and nothing in d, so it is enough that they do not touch those
     polynomials. The rest of their basis is of rising degree, which nearly decorrelates smooth data.
     """
-    bases = np.tile(np.eye(2 * r), (INNER + OUTER, 1, 1))
+    start, r = layers.start, layers.multiplicity
+    bases = np.tile(np.eye(2 * r), (len(layers.matrices), 1, 1))
     masks = np.zeros_like(bases)
     masks[:, D, D] = masks[INNER:, A, A] = 1
     if order is None:
@@ -184,12 +207,12 @@ def _offset(k: int, r: int) -> int:
 
 
 @lru_cache(maxsize=32)
-def _toeplitz(start: FilterBank, r: int) -> tuple[Array, Array]:
+def _toeplitz(start: FilterBank, r: int, depth: int) -> tuple[Array, Array]:
     """The matrices from the stream's weights to the start's inputs', and on to the samples'."""
     sides = [np.stack([side.h, side.g], axis=2) for side in (start.dual, start)]
     size = start.multiplicity
     taps = np.reshape(sides, (2, -1, 2 * size, size))
-    filters = _banded(taps, 2 * size, 2 * r * (INNER + OUTER - 1), 2 * r)
+    filters = _banded(taps, 2 * size, 2 * r * (depth - 1), 2 * r)
     own = make_prefilter("auto", start)
     return filters, _banded(np.stack([own.taps, own.dual]), size, filters.shape[1], 2 * r)
 

@@ -15,12 +15,11 @@ from mwdesign.analysis.mask import standardize
 from mwdesign.analysis.smoothness.sobolev import converges
 from mwdesign.analysis.sum_rules.order import approximation_order, sum_rules
 from mwdesign.apply.adaptation.descent import Plan, descend
-from mwdesign.apply.adaptation.layers import Cosines, Layers
+from mwdesign.apply.adaptation.layers import Cosines, Layers, polished
 from mwdesign.apply.adaptation.patches import Patches
 from mwdesign.apply.adaptation.validation import Validation
 from mwdesign.apply.compression.score import snr, work
 from mwdesign.apply.compression.task import Task
-from mwdesign.construct.restoration import restored_bank
 from mwdesign.core.bank import FilterBank, changed, has_dual
 from mwdesign.errors import InvalidArgumentError
 
@@ -98,7 +97,7 @@ def adaptation(
     elif snr(race.whole, best) > _LOSSLESS:
         reason = "Nothing is left to gain, since these data are reproduced to rounding error"
     else:
-        winner = race.run([_polished(each) for each in starts], sizes, best)
+        winner = race.run([polished(each) for each in starts], sizes, best)
         gain = race.validation.gain(winner.bank, rival)
         if gain.mean > _SIGNIFICANT * gain.standard_error:
             bank = race.finish(winner)
@@ -115,7 +114,7 @@ def adaptation(
             return Adaptation(bank, rival, race.held, gain.mean)
         reason = "No fit was better by more than chance on the part of the data that was held back"
 
-    bank = best if multiplicity in (None, 1) else Layers.of(_polished(best), multiplicity).bank()
+    bank = best if multiplicity in (None, 1) else Layers.of(polished(best), multiplicity).bank()
     blocks = "" if bank is best else f", in blocks of {multiplicity}"
     note = f"{reason}. This is {best.name}{blocks}, the best {kind} for these data, {setting}."
     bank = changed(bank, name=best.name, notes=(note,))
@@ -235,11 +234,6 @@ def _sizes(least: int, held: Task) -> list[int]:
     usual = _MULTIPLICITIES[held.dimension]
     sizes = [r for r in (least * 2**n for n in range(len(usual) + 1)) if 1 < r <= usual[-1]]
     return [r for r in sizes if 2 * r <= held.shortest_side] or [max(least, 2)]
-
-
-def _polished(start: FilterBank) -> FilterBank:
-    """Some of PyWavelets' tables have only 11 digits, which the layers would carry along."""
-    return restored_bank(changed(start, tol=1e-10))
 
 
 def _origin(winner: _Candidate, refitted: bool) -> str:
