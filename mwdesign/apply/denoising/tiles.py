@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwdesign.apply.denoising.noise_level import noise_level
+from mwdesign.apply.denoising.noise_level import constant_places, noise_level
 from mwdesign.apply.denoising.spinning import spun_levels
 from mwdesign.apply.denoising.sure import sure_shrunk
 from mwdesign.apply.denoising.wiener import tile_noise
@@ -26,6 +26,8 @@ _TILE = {1: 2**15, 2: 2**17, 3: 2**17}
 _OWN_ESTIMATE = 1024
 #: Data within so many times the noise are cleaned in single precision, at twice the speed.
 _SINGLE_RANGE = 500
+#: Runs of so many equal samples stay as they are. Clipped noise makes shorter ones.
+_KEPT_RUN = 32
 
 
 class Plan(NamedTuple):
@@ -78,6 +80,7 @@ def _clean(x: Array, plan: Plan, sigma: Array | None) -> Iterator[float]:
     dimensions, r = x.ndim - 2, plan.first.multiplicity
     depth = min(plan.level, max(8 // dimensions - max(r.bit_length() - 2, 0), 2))
     axes = tuple(range(1, dimensions + 1))
+    constant = constant_places(x, axes, _KEPT_RUN)
     source = sure_shrunk(source, plan.second, plan.level, axes, sigma, spared=depth)
     first = spun_levels(plan.first, depth, dimensions, 2)
     second = spun_levels(plan.second, depth, dimensions, 16 if dimensions == 1 else 2)
@@ -93,7 +96,7 @@ def _clean(x: Array, plan: Plan, sigma: Array | None) -> Iterator[float]:
         inside = [slice(margin, margin + part.stop - part.start) for part in core[1:]]
         noise = tile_noise(tile, first, second)[:, *inside]
         place: Any = (*core, noisy)
-        x[place] = source[core] - noise @ colour * sigma
+        x[place] = np.where(constant[place], x[place], source[core] - noise @ colour * sigma)
         yield done / len(tiles)
 
 

@@ -47,7 +47,7 @@ def _below_threshold(cells: Array) -> Array:
 
     The energy is mixed with its mean over the shifts. The threshold falls with the number of
     components, since their mean square varies less, and with the share of cells that hold signal.
-    The figures come from trials on other data than the manual reports on.
+    The figures were found by trial.
     """
     members, _, shifts = cells.shape[-3:]
     energy = np.einsum("...mcs,...mcs->...cs", cells, cells.conj()).real[..., None, :, :]
