@@ -32,9 +32,9 @@ noise = np.random.default_rng(0).standard_normal
 
 
 def round_trip(library, wavelet, x, axes=1, mode="periodization"):
-    """Through as many levels as PyWavelets takes for db4."""
+    """Through as many levels as PyWavelets takes for the 8 taps of db4."""
     suffix = {1: "", 2: "2"}.get(axes, "n")
-    level = pywt.dwt_max_level(min(x.shape[-axes:]), "db4")
+    level = pywt.dwt_max_level(min(x.shape[-axes:]), 8)
     coeffs = getattr(library, "wavedec" + suffix)(x, wavelet, mode, level)
     return getattr(library, "waverec" + suffix)(coeffs, wavelet, mode)
 

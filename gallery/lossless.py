@@ -12,10 +12,11 @@ from matplotlib.figure import Figure
 
 import mwdesign as mw
 
-CLASSICAL = ["ghm", "cl3", "sa4", "kck", "cheung", "cheung-dyadic"]
-DESIGNS, SCALAR = ["smooth-r2t4p3", "smooth-r2t4p2-bal2"], ["haar", "db4", "sym4"]
-BANKS = CLASSICAL + DESIGNS + SCALAR
-COLOURS = ["#0072B2"] * len(CLASSICAL) + ["#009E73"] * len(DESIGNS) + ["#E69F00"] * len(SCALAR)
+CLASSICAL = ["ghm", "cl3", "sa4", "kck", "cheung"]
+DESIGNS = ["smooth-r2t4p3", "smooth-r2t4p2-bal2"]
+SCALAR = ["haar", "db4", "sym4", "bior4.4"]
+#: Longer wavelets take more lifts, each with its rounding noise.
+SHORT = [name for name in pywt.wavelist(kind="discrete") if pywt.Wavelet(name).dec_len <= 12]
 
 
 def entropy(values):
@@ -24,27 +25,38 @@ def entropy(values):
     return -np.sum(counts * np.log2(counts / values.size))
 
 
-image = pywt.data.camera()
-bits, wrong = {"no transform": entropy(image) / image.size}, 0
-for name in BANKS:
+def rate(name):
+    """The bits for each pixel, once the round trip is seen to restore them all."""
     coeffs = mw.integer_wavedec(image, name, level=4)
-    wrong += np.count_nonzero(mw.integer_waverec(coeffs) != image)
+    assert np.array_equal(mw.integer_waverec(coeffs), image)
     bands = [coeffs[0], *(band for level in coeffs[1:] for band in level)]
-    bits[name] = sum(map(entropy, bands)) / image.size
-best = min(bits, key=bits.get)
-verdict = f"{wrong} pixels differ after all round trips. Fewest bits: {best}"
-print(*(f"{name:19}{rate:.3f} bits per pixel" for name, rate in bits.items()), verdict, sep="\n")
+    return sum(map(entropy, bands)) / image.size
+
+
+def labelled(name):
+    bank = mw.filter_bank(name)
+    return f"{name} (work {bank.multiplicity * bank.taps})"
+
+
+image = pywt.data.camera()
+scalar = dict.fromkeys([*SCALAR, min(SHORT, key=rate)])
+rates = {name: rate(name) for name in [*CLASSICAL, *DESIGNS, *scalar]}
+colours = ["#0072B2"] * len(CLASSICAL) + ["#009E73"] * len(DESIGNS) + ["#E69F00"] * len(scalar)
+bits = {"no transform": entropy(image) / image.size} | {labelled(k): rates[k] for k in rates}
+best = min(rates, key=rates.get)
+verdict = f"Every round trip restores every pixel. Fewest bits: {best}"
+print(*(f"{name:29}{each:.3f} bits per pixel" for name, each in bits.items()), verdict, sep="\n")
 
 figure = Figure(figsize=(10, 3.4), layout="constrained")
 figure.suptitle(verdict)
 left, middle, right = figure.subplots(1, 3)
 coeffs = mw.integer_wavedec(image, best, level=2)
 mw.plot_coefficients(coeffs, ax=left)
-left.set_title(f"two levels of {best}, in integers")
+left.set_title(f"two levels of {best}", fontsize=10)
 middle.imshow(mw.integer_waverec(coeffs), cmap="gray")
-middle.set_title("restored")
+middle.set_title("restored", fontsize=10)
 middle.set_axis_off()
-bars = right.barh(list(bits), list(bits.values()), color=["0.6", *COLOURS])
+bars = right.barh(list(bits), list(bits.values()), color=["0.6", *colours])
 right.bar_label(bars, fmt="%.2f", padding=-30, color="white")
 right.set_title("entropy at four levels (bits per pixel)", fontsize=10)
 right.invert_yaxis()

@@ -255,7 +255,6 @@ def denoise(
       mwdesign denoise log.csv clean.csv --column voltage --wavelet cl3
     """
     import numpy as np
-    from scipy.linalg import norm
 
     from mwdesign.cli.progress import Bar
     from mwdesign.io.signals.formats import check_writable, read_signal, write_signal
@@ -283,7 +282,9 @@ def denoise(
             )
     notes = [*(bank.notes if bank else ()), *signal.notes, *write_signal(out, cleaned)]
     change = np.subtract(cleaned.samples, signal.samples, out=cleaned.samples).ravel("K")
-    removed = float(norm(change)) / math.sqrt(change.size)
+    # Relative to the largest change, no square overflows.
+    unit = float(np.abs(change).max()) or 1.0
+    removed = unit * float(np.linalg.norm(change / unit)) / math.sqrt(change.size)
     fields = {
         "wavelet": bank.name if bank else None,
         "method": method,
