@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mwdesign.api.coercion import as_transform_bank
 from mwdesign.apply.adaptation.selection import MAX_MULTIPLICITY, Adaptation, Progress, adaptation
 from mwdesign.apply.compression.ranking import Ranking, rank
-from mwdesign.apply.compression.task import checked_task
+from mwdesign.apply.compression.score import snr
+from mwdesign.apply.compression.task import Task, checked_task
 from mwdesign.catalog.lookup import filter_bank, wavelist
 from mwdesign.catalog.scalar import is_wavelet, tabulated_names
-from mwdesign.core.bank import FilterBank, allowed_error, reconstruction_error
-from mwdesign.errors import InvalidArgumentError, InvalidFilterError, whole_number
+from mwdesign.core.bank import FilterBank, allowed_error, changed, reconstruction_error
+from mwdesign.errors import ConvergenceError, InvalidArgumentError, InvalidFilterError, whole_number
 from mwdesign.transform.stage import checked_reconstruction
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: So many components of φ and of ψ can be told apart in one panel.
+_DRAWN = 4
 
 
 def adapt(
@@ -68,32 +76,29 @@ def adapt(
     >>> print(bank.notes[0])
     Gain on the part of the data that was held back: ... dB over ...
     """
-    options = {"start": start, "orthogonal": orthogonal, "seed": seed, "progress": progress}
-    return adapted(data, multiplicity, keep=keep, level=level, axes=axes, **options).bank
+    if not isinstance(orthogonal, bool | np.bool_):
+        raise InvalidArgumentError(f"orthogonal must be True or False, not {orthogonal!r}.")
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise InvalidArgumentError(f"progress must be True, False or a function, not {progress!r}.")
+    task = checked_task(data, keep, level, axes)
+    show = _show_progress if progress is True else progress or None
+    return adapted(task, multiplicity, start, bool(orthogonal), seed, show).bank
 
 
 def adapted(
-    data: Any,
+    task: Task,
     multiplicity: int | None = None,
-    *,
-    keep: float = 0.05,
-    level: int | None = None,
-    axes: Any = None,
     start: Any = None,
     orthogonal: bool = False,
     seed: int = 0,
-    progress: Progress | bool | None = False,
+    progress: Progress | None = None,
 ) -> Adaptation:
     """`adapt`, with what the command line shows beside the bank."""
     from threadpoolctl import threadpool_limits
 
     if multiplicity is not None:
         multiplicity = whole_number("multiplicity", multiplicity, 1, MAX_MULTIPLICITY)
-    if not isinstance(orthogonal, bool | np.bool_):
-        raise InvalidArgumentError(f"orthogonal must be True or False, not {orthogonal!r}.")
-    if not (progress is None or isinstance(progress, bool) or callable(progress)):
-        raise InvalidArgumentError(f"progress must be True, False or a function, not {progress!r}.")
-    seed, task = whole_number("seed", seed, 0), checked_task(data, keep, level, axes)
+    seed = whole_number("seed", seed, 0)
     if start is not None:
         start = _checked_start(as_transform_bank(start), multiplicity, orthogonal)
     names = set(tabulated_names())
@@ -105,10 +110,34 @@ def adapted(
             scalars,
             multiplicity=multiplicity,
             start=start,
-            orthogonal=bool(orthogonal),
+            orthogonal=orthogonal,
             seed=seed,
-            progress=_show_progress if progress is True else progress or None,
+            progress=progress,
         )
+
+
+def plot_adaptation(found: Adaptation) -> Figure:
+    """The first φ and ψ of the bank, and the errors on the part that was held back."""
+    from mwdesign.api.plots import plot
+    from mwdesign.plotting.gain import draw_gain, gain_figure, zoom
+
+    bank, held, r = found.bank, found.held, found.bank.multiplicity
+    shares = held.keep * 2.0 ** np.arange(-3, 2.1, 0.5)
+    shares = shares[shares < 1]
+    snrs = {
+        str(each.name): np.array([snr(replace(held, keep=share), each) for share in shares])
+        for each in (found.tested, found.rival)
+    }
+    figure, upper, lower = gain_figure(f"{bank.name}: multiplicity {r}, level {held.level}")
+    components = range(1, min(r, _DRAWN) + 1)
+    try:
+        # The duals would crowd the panels.
+        plot(changed(bank, dual=None), upper, components=components)
+    except ConvergenceError:
+        plot(bank, upper, components=components)
+    zoom(upper)
+    draw_gain(lower, shares, snrs, held.keep)
+    return figure
 
 
 def compare(
@@ -154,7 +183,11 @@ def compare(
     >>> [row.name for row in compare(pywt.data.ecg(), ["haar", "bior4.4"], keep=0.1)]
     ['bior4.4', 'haar']
     """
-    task = checked_task(data, keep, level, axes)
+    return rank(checked_task(data, keep, level, axes), entrants(wavelets), bool(bits))
+
+
+def entrants(wavelets: Any) -> list[tuple[str, Any]]:
+    """The names and the banks that the `wavelets` of `compare` stand for."""
     if wavelets is None:
         wavelets = list(dict.fromkeys([*wavelist(), *tabulated_names()]))
     elif isinstance(wavelets, str | FilterBank) or not np.iterable(wavelets):
@@ -165,7 +198,7 @@ def compare(
         named = [_entrant(wavelet, place) for place, wavelet in enumerate(wavelets, 1)]
     if not named:
         raise InvalidArgumentError("wavelets is empty. Leave it out to compare them all.")
-    return rank(task, named, bool(bits))
+    return named
 
 
 def _entrant(wavelet: Any, place: int) -> tuple[str, Any]:

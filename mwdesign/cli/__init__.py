@@ -3,12 +3,14 @@
 import click
 
 from mwdesign._version import __version__
-from mwdesign.cli import banks, designing, signals
+from mwdesign.cli import adapting, banks, designing, signals
 
 _COMMANDS = [
     designing.design,
     designing.factor,
     designing.optimize,
+    adapting.adapt,
+    adapting.compare,
     banks.analyze,
     banks.plot,
     banks.export,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -78,7 +79,9 @@ def check_bank_out(out: Path) -> None:
         )
 
 
-def write_bank(bank: FilterBank, out: Path | None, source: str) -> list[Path]:
+def write_bank(
+    bank: FilterBank, out: Path | None, source: str, draw: Callable[[], Figure] | None = None
+) -> list[Path]:
     """Write what --out asks for, and return the files.
 
     They are named after `source`, which the user typed, and never after a name inside a file.
@@ -97,7 +100,7 @@ def write_bank(bank: FilterBank, out: Path | None, source: str) -> list[Path]:
     out.mkdir(parents=True, exist_ok=True)
     mwdesign.save(bank, table)
     try:
-        write_picture(mwdesign.plot(bank), picture)
+        write_picture(draw() if draw else mwdesign.plot(bank), picture)
     except mwdesign.ConvergenceError as error:
         warn_accuracy(f"There is no picture. {error}")
         return [table]

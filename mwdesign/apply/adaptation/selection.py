@@ -52,6 +52,8 @@ class Adaptation(NamedTuple):
     bank: FilterBank
     rival: FilterBank
     held: Task
+    #: The bank as it was before it saw that part.
+    tested: FilterBank
     #: In dB over the rival on that part, or None if the bank is the best scalar wavelet.
     gain: float | None = None
 
@@ -111,7 +113,9 @@ def adaptation(
             )
             bank = changed(bank, name="adapted", notes=notes)
             race.report(race.total, bank)
-            return Adaptation(bank, rival, race.held, gain.mean)
+            return Adaptation(
+                bank, rival, race.held, changed(winner.bank, name=bank.name), gain.mean
+            )
         reason = "No fit was better by more than chance on the part of the data that was held back"
 
     bank = best if multiplicity in (None, 1) else Layers.of(polished(best), multiplicity).bank()
@@ -119,7 +123,7 @@ def adaptation(
     note = f"{reason}. This is {best.name}{blocks}, the best {kind} for these data, {setting}."
     bank = changed(bank, name=best.name, notes=(note,))
     race.report(race.total, bank)
-    return Adaptation(bank, best, race.held)
+    return Adaptation(bank, best, race.held, bank)
 
 
 class _Race:

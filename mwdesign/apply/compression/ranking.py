@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, overload
 
@@ -69,23 +69,28 @@ class Ranking(Sequence[Row]):
         return [row[:columns] for row in cells]
 
 
-def rank(task: Task, wavelets: Iterable[tuple[str, Any]], with_bits: bool = False) -> Ranking:
+def rank(
+    task: Task,
+    named: Sequence[tuple[str, Any]],
+    with_bits: bool = False,
+    progress: Callable[[int, int], object] = lambda done, total: None,
+) -> Ranking:
     """Score named banks. Of two that tie, the one with less work is first."""
-    named = list(wavelets)
     # Finding the quantiser's step takes about ten transforms.
     part = task.sample(max(_MOST_WORK // len(named) // (10 if with_bits else 1), _LEAST_SAMPLE))
-    scored = []
+    scored, total = [], len(named) * (1 + with_bits)
     for name, wavelet in named:
         each = decibels(compression_errors(part, wavelet))
         r = getattr(wavelet, "multiplicity", 1)
         scored.append((Row(name, float(each.mean()), work(part, wavelet), r), wavelet, each))
+        progress(len(scored), total)
     scored.sort(key=lambda entry: (-round(entry[0].snr, 9), entry[0].work))
 
     best, _, targets = scored[0]
-    rows = [
-        row._replace(bits=rate(part, wavelet, targets)) if with_bits else row
-        for row, wavelet, _ in scored
-    ]
+    rows = []
+    for row, wavelet, _ in scored:
+        rows.append(row._replace(bits=rate(part, wavelet, targets)) if with_bits else row)
+        progress(min(len(scored) + len(rows), total), total)
     notes = ["Work is the multiplications per sample."]
     if with_bits:
         notes.append(f"Bits are an entropy per sample, for every bank at {best.snr:.2f} dB.")

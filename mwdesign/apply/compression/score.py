@@ -101,4 +101,4 @@ def work(task: Task, wavelet: Any) -> float:
         both = (np.array(wavelet.filter_bank[:2])[None],) * 2
     first, deeper = (np.count_nonzero(np.abs(f) > FULL_ACCURACY) / f.shape[1] for f in both)
     shares = (2.0 ** (-task.dimension * n) for n in range(1, task.level))
-    return task.dimension * (first + deeper * math.fsum(shares))
+    return float(task.dimension * (first + deeper * math.fsum(shares)))

@@ -92,17 +92,22 @@ class Task:
 
 def checked_task(data: Any, keep: Any, level: Any, axes: Any) -> Task:
     """The task for one array or a list of them, or a refusal that names the cause."""
+    if isinstance(data, list | tuple) and any(getattr(item, "ndim", 0) for item in data):
+        records = [checked_record(item, f"data[{n}]", axes) for n, item in enumerate(data)]
+    else:
+        records = [checked_record(data, "data", axes)]
+    return task_of(records, keep, level)
+
+
+def task_of(records: list[Array], keep: Any, level: Any) -> Task:
+    """The same for checked records."""
     if isinstance(keep, bool) or not isinstance(keep, Real) or not 0 < float(keep) < 1:
         raise InvalidArgumentError(
             f"keep must be a share between 0 and 1, such as 0.05 for 5%, not {keep!r}."
         )
-    if isinstance(data, list | tuple) and any(getattr(item, "ndim", 0) for item in data):
-        records = [_record(item, f"data[{n}]", axes) for n, item in enumerate(data)]
-    else:
-        records = [_record(data, "data", axes)]
     if len(counts := {record.ndim - 1 for record in records}) > 1:
         raise InvalidArgumentError(
-            "The arrays must be all signals, all images or all volumes, but they have "
+            "The data must be all signals, all images or all volumes, but they have "
             f"{' and '.join(map(str, sorted(counts)))} axes to transform."
         )
     task = Task(records, float(keep), 1)
@@ -113,7 +118,8 @@ def checked_task(data: Any, keep: Any, level: Any, axes: Any) -> Task:
     return replace(task, level=whole_number("level", level, 1, MAX_LEVEL))
 
 
-def _record(data: Any, label: str, axes: Any) -> Array:
+def checked_record(data: Any, label: str, axes: Any) -> Array:
+    """One array as a record. Messages call it by the label."""
     x = as_samples(data, label)
     if axes is None:
         axes = [axis for axis, side in enumerate(x.shape) if side > MAX_CHANNELS] or [0]
