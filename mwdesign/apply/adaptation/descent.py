@@ -29,6 +29,8 @@ _MEMORY = 0.8, 0.97
 _SHARPEST = 4.0
 #: Steps in which the rate rises to its full size, and in which the threshold follows the data.
 _SETTLING = 10
+#: In bytes.
+_LARGE_BLOCK = 30 * 2**20
 
 
 class Plan(NamedTuple):
@@ -47,6 +49,9 @@ class Plan(NamedTuple):
 
 def descend(layers: Layers, plan: Plan, patches: Patches, random: np.random.Generator) -> Layers:
     """The layers after the plan's steps, during which the loss is sharpened."""
+    # Once it has freed a large block, glibc keeps smaller ones, where it would map and clear them
+    # anew in every step. That saves a quarter of the time.
+    np.empty(_LARGE_BLOCK, np.uint8)
     r, steps, power = layers.multiplicity, plan.steps, plan.power
     shape, level = patches.layout(r)
     bases, masks = freedom(layers, plan.order)

@@ -32,16 +32,16 @@ FEWEST_SAMPLES = 256
 _MULTIPLICITIES = {1: (2, 4, 8, 16, 32), 2: (2, 4, 8, 16), 3: (2, 4, 8)}
 #: The samples that patches are drawn from, and those on which any one score is taken.
 _POOL, _SCORED = 2**22, 2**18
-#: Steps to try a start and a multiplicity, and steps of a full fit.
-_TRIAL, _FIT = 60, 180
+#: Steps to try a start and a multiplicity, steps of a full fit, and further ones for the leader.
+_TRIAL, _FIT, _LONG = 60, 180, 540
+#: Up to this multiplicity the outer layers span so few samples that one more of them can pay.
+_SMALL = 4
 #: In dB: the price of giving up order or orthogonality, and of doubling the work.
 _PRICE = 0.02
 #: In dB: more than short fits differ by chance.
 _CLEARLY = 0.1
 #: In dB: an error that only rounding leaves.
 _LOSSLESS = 200
-#: A gain counts from this many standard errors on.
-_SIGNIFICANT = 2
 #: A scalar start with no more taps than this is tried too. The layers make up for its shortness.
 _SHORT = 10
 
@@ -101,7 +101,13 @@ def adaptation(
     else:
         winner = race.run([polished(each) for each in starts], sizes, best)
         gain = race.validation.gain(winner.bank, rival)
-        if gain.mean > _SIGNIFICANT * gain.standard_error:
+        # A prefilter packs an offset into fewer coefficients, even that of white noise.
+        beyond_mean = Validation(race.held.centred(), race.random).gain(winner.bank, rival)
+        if not gain.is_significant:
+            reason = "No fit was better by more than chance on the part that was held back"
+        elif not beyond_mean.is_significant:
+            reason = "No fit gained more than subtracting the mean of the data would"
+        else:
             bank = race.finish(winner)
             notes = (
                 f"Gain on the part of the data that was held back: {gain.mean:.2f} dB over "
@@ -116,7 +122,6 @@ def adaptation(
             return Adaptation(
                 bank, rival, race.held, changed(winner.bank, name=bank.name), gain.mean
             )
-        reason = "No fit was better by more than chance on the part of the data that was held back"
 
     bank = best if multiplicity in (None, 1) else Layers.of(polished(best), multiplicity).bank()
     blocks = "" if bank is best else f", in blocks of {multiplicity}"
@@ -130,7 +135,7 @@ class _Race:
     """The candidates so far, and the data on which they are fitted and judged."""
 
     #: For the progress: about as many stages as the longest race has.
-    total = 20
+    total = 40
 
     def __init__(
         self, task: Task, orthogonal: bool, random: np.random.Generator, progress: Progress | None
@@ -150,7 +155,7 @@ class _Race:
             self.progress(done, self.total, bank or leader)
 
     def run(self, starts: list[FilterBank], sizes: list[int], scalar: FilterBank) -> _Candidate:
-        """Find the multiplicity with the first start, then the start, then what to set free."""
+        """Find the multiplicity with the first start, then the start, and what to set free."""
         self.scalar = scalar
         self.patches = Patches.of(self.training, scalar)
         trials: list[tuple[_Candidate, _Candidate]] = []
@@ -175,6 +180,13 @@ class _Race:
         if not learns:
             # A start that is nearly the best there is would be spoiled by the noise of full steps.
             self.fit(plain.layers, Plan(None, True, _FIT // 2, pace=0.1, power=2))
+        leader = max(self.candidates, key=_merit)
+        if leader.plan is not None:
+            layers, steps = leader.layers, _LONG if r < MAX_MULTIPLICITY else _FIT
+            plan = leader.plan._replace(steps=steps, pace=leader.plan.pace / 2, power=2)
+            self.fit(layers, plan)
+            if r <= _SMALL:
+                self.fit(layers.longer(), plan)
         return next(filter(_has_functions, sorted(self.candidates, key=_merit, reverse=True)))
 
     def trial(self, start: FilterBank, r: int) -> tuple[_Candidate, _Candidate]:
@@ -246,8 +258,10 @@ def _origin(winner: _Candidate, refitted: bool) -> str:
         f"It begins with {start.name or 'the given bank'} in blocks of {winner.bank.multiplicity}"
     )
     order = approximation_order(start.h)
-    if plan is None or plan.order is None or plan.order >= order:
+    if plan is None or plan.order is None:
         text += f", and keeps its approximation order of {order}."
+    elif plan.order >= order:
+        text += f". Its H was learned, and keeps its approximation order of {order}."
     else:
         text += (
             f". Its H was learned, and gave up order {order} for {plan.order}, which did better."

@@ -17,6 +17,8 @@ from mwdesign.exact.arithmetic import Array
 _FEWEST_SHIFTS, _MOST_SHIFTS, _SAMPLES = 4, 8, 2**17
 #: The stretches of the data whose gains are taken as independent.
 _STRETCHES = 64
+#: A gain counts from this many standard errors on.
+_SIGNIFICANT = 2
 
 
 class Gain(NamedTuple):
@@ -24,6 +26,10 @@ class Gain(NamedTuple):
 
     mean: float
     standard_error: float
+
+    @property
+    def is_significant(self) -> bool:
+        return self.mean > _SIGNIFICANT * self.standard_error
 
 
 class Validation:

@@ -84,6 +84,11 @@ class Task:
             rest = tuple(map(list, zip(*map(_quarter, self.records), strict=True)))
         return replace(self, records=rest[0]), replace(self, records=rest[1])
 
+    def centred(self) -> Task:
+        """Without the mean of each row."""
+        sides = tuple(range(1, self.dimension + 1))
+        return replace(self, records=[x - x.mean(sides, keepdims=True) for x in self.records])
+
     def shifted(self, shift: Array) -> Task:
         """With a circular shift along each side."""
         sides = range(1, self.dimension + 1)
