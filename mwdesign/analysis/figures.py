@@ -123,7 +123,8 @@ def _with_gain(report: Analysis, bank: FilterBank, tol: float | None) -> Analysi
         return report
     taps, kind = bank.prefilter, "own"
     if taps is None:
-        taps, kind = orthogonal_prefilter(own[:, :r], dual[:, :r], tol), "orthogonal"
+        taps = orthogonal_prefilter(own[:, :r], dual[:, :r], tol)
+        kind = "derived" if has_dual(bank) else "orthogonal"
     prefilter = with_finite_dual(taps)
     return replace(
         report,

@@ -1,4 +1,4 @@
-"""An orthogonal prefilter for any bank.
+"""A prefilter for any bank, which is orthogonal if the bank is.
 
 A multifilter takes polynomials to zero detail only if they arrive as the vectors c_k = ∫ f φ(x-k).
 A prefilter makes such vectors from the groups g_k of r samples: c_k = Σ_j Q_j g_{k+j}.
@@ -11,6 +11,7 @@ import numpy as np
 from mwdesign.analysis.mask import standardize
 from mwdesign.analysis.sum_rules.balanced import balanced_rules
 from mwdesign.analysis.sum_rules.order import sum_rule_vectors, sum_rules
+from mwdesign.core.rounding import COARSEST_ROUNDING
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.polynomials import convolve
 from mwdesign.numerics.subspaces import lanczos
@@ -22,14 +23,19 @@ _POSITION_STEPS = 56
 _NO_DIRECTION = 1e-6
 #: Slopes this close differ by rounding, and are not worth two more taps.
 _SAME_SLOPE = 1e-14
+#: In a biorthogonal bank, a factor up to this matches the slopes. Delays do the rest.
+_MOST_STRETCH = 2.0
+#: A change of basis that is worse conditioned would cost a round trip half its digits.
+_WORST_BASIS = 1e8
 
 
 def orthogonal_prefilter(h: Array, dual: Array | None = None, tol: float | None = None) -> Array:
-    """The taps Q_j, an odd number with j = 0 in the middle, of a paraunitary prefilter.
+    """The taps Q_j, an odd number with j = 0 in the middle, of the derived prefilter.
 
     It keeps approximation order min(order, 2). It is the identity where grouping the samples does
     that already, so that a higher balancing order is kept too. `dual` is the H̃ of a biorthogonal
-    bank.
+    bank. There the sizes of the φ_i mean nothing, so the prefilter is derived in the basis that
+    evens them out, and keeps only volumes. For an orthogonal bank it is paraunitary.
     """
     r = h.shape[1]
     if r == 1:
@@ -39,6 +45,11 @@ def orthogonal_prefilter(h: Array, dual: Array | None = None, tol: float | None 
     if balanced_rules(h, mask, order) >= order:
         return np.eye(r)[None]
     h, dual = mask.scale * h, mask.scale * h if dual is None else dual / mask.scale
+    skewed = np.abs(h - dual).max() > COARSEST_ROUNDING
+    basis = mask.basis if np.linalg.cond(mask.basis) < _WORST_BASIS else np.eye(r)
+    back = FLOAT.adjoint(np.linalg.inv(basis))
+    if skewed:
+        h, dual = FLOAT.adjoint(back) @ h @ basis, FLOAT.adjoint(basis) @ dual @ back
 
     # The constant 1 has c_k = u, and the ramp x has c_k = k u + ramp.
     moments = np.conj(sum_rule_vectors(h, order))
@@ -49,8 +60,13 @@ def orthogonal_prefilter(h: Array, dual: Array | None = None, tol: float | None 
 
     # Across u, a ramp has one slope within a group and another within c_k. No rotation changes
     # a length, so delays have to make up the difference.
-    excess = abs(np.vdot(vectors[:, 1], ramp[0])) - float(np.std(places)) if ramp else 0.0
-    return vectors @ _steepening(excess, r) @ groups.T
+    spread = float(np.std(places))
+    slope = abs(np.vdot(vectors[:, 1], ramp[0])) if ramp else spread
+    if skewed:
+        stretch = float(np.clip(slope / spread, 1 / _MOST_STRETCH, _MOST_STRETCH))
+        vectors, slope = back @ (vectors * [1, stretch, *[1] * (r - 2)]), slope / stretch
+        vectors /= abs(np.linalg.det(vectors)) ** (1 / r)
+    return vectors @ _steepening(slope - spread, r) @ groups.T
 
 
 def _signed_norm(u: Array) -> complex:

@@ -55,8 +55,8 @@ class Analysis:
         mean of the variances of the two bands. A biorthogonal bank's variances are weighted
         by the synthesis norms. NaN unless the bank reconstructs.
     coding_gain_prefilter : str or None
-        ``"orthogonal"`` for the transforms' derived prefilter, ``"own"`` for one that the bank
-        carries, ``"none"`` if none is needed.
+        ``"orthogonal"`` for the transforms' derived prefilter, or ``"derived"`` if the bank has
+        a dual; ``"own"`` for one that the bank carries; ``"none"`` if none is needed.
     notes : tuple of str
         What is wrong with the bank, or uncertain about a figure.
     reconstruction_error : float

@@ -55,10 +55,9 @@ def make_prefilter(choice: PrefilterChoice, bank: FilterBank) -> DualPair:
         choice = Coefficients(bank.prefilter)
     if isinstance(choice, Coefficients):
         return cast(DualPair, with_finite_dual(as_prefilter(choice, r).values))
-    if choice is None:
-        taps = np.eye(r)[None]
-    else:
-        taps = orthogonal_prefilter(bank.h, bank.dual.h if has_dual(bank) else None)
+    if choice is not None and r > 1 and has_dual(bank):
+        return cast(DualPair, with_finite_dual(orthogonal_prefilter(bank.h, bank.dual.h)))
+    taps = np.eye(r)[None] if choice is None else orthogonal_prefilter(bank.h)
     return DualPair(taps, taps)
 
 

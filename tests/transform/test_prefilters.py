@@ -81,6 +81,20 @@ def test_any_basis_gets_an_orthogonal_prefilter_of_order_two(name, seed, delays,
     assert energy == pytest.approx(np.linalg.norm(x), rel=1e-13)
 
 
+@given(name=st.sampled_from(["hermite", "chebyshev3"]), seed=st.integers(0, 1000))
+def test_a_biorthogonal_banks_details_do_not_depend_on_the_basis(name, seed):
+    known, x = mw.filter_bank(name), noise(96)
+    r, rng = known.multiplicity, np.random.default_rng(seed)
+    turn = np.linalg.qr(rng.normal(size=(r, r)))[0] * rng.uniform(0.2, 5, r)
+    turn /= abs(np.linalg.det(turn)) ** (1 / r)
+    back = np.linalg.inv(turn)
+    dual = (back.T @ known.dual.h @ turn.T, known.dual.g @ turn.T)
+    other = mw.FilterBank(turn @ known.h @ back, known.g @ back, dual=dual)
+    assert np.abs(inner_details(1, other)).max() < 1e-12
+    details = [flat(mw.wavedec(x, each, level=2)[1:]) for each in (known, other)]
+    assert_close(*np.abs(details), 1e-10)
+
+
 def test_a_higher_balancing_order_is_kept():
     balanced = mw.complete(blocked(bank("db4").h.ravel(), 2))
     assert np.abs(inner_details(3, balanced)).max() < 1e-13
