@@ -150,7 +150,8 @@ def _completed(mask: Mask, allow_mask: bool) -> FilterBank | Mask:
         raise InvalidFilterError(
             f"The file holds an H alone, which cannot be completed to a bank. {error} If it is "
             "rounded, say how coarsely with tol= (--tol). To read it as a factor of a product "
-            "filter, use kind='product' (--kind). 'mwdesign analyze' reports on it as it is."
+            "filter, use kind='product' (--kind). 'mwdesign analyze' reports on it as it is, and "
+            "'mwdesign design --dual-order' finds it a dual."
         ) from None
     notes += (*bank.notes, "The file holds no G, so one was computed.")
     return changed(

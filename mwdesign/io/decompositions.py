@@ -208,7 +208,9 @@ def _recipe(fields: dict[str, Any] | None) -> Any:
     schemes = tuple(map(_scheme, fields["schemes"]))
     if fields["transform"] == "undecimated":
         start = whole_number("start_level", fields["start_level"], 0, MAX_LEVEL)
-        return StationaryRecipe(schemes, *shape, start, bool(fields["norm"]))
+        if not isinstance(fields["norm"], bool):
+            raise ValueError("norm is neither true nor false")
+        return StationaryRecipe(schemes, *shape, start, fields["norm"])
     if fields["transform"] != "decimated":
         raise ValueError(f"the transform {fields['transform']!r} is unknown")
     return Recipe(schemes, *shape)

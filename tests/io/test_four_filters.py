@@ -196,3 +196,34 @@ def test_the_c_header_holds_all_five(tmp_path):
     subprocess.run(["gcc", "-Wall", "-Werror", "-std=c99", "main.c"], cwd=tmp_path, check=True)
     output = subprocess.run([tmp_path / "a.out"], capture_output=True, check=True).stdout
     assert output == np.concatenate([h, g, *dual, PREFILTER[:1]]).tobytes()
+
+
+@pytest.mark.parametrize("suffix", [".json", ".npz"])
+def test_dual_is_read_as_the_functions_take_it(tmp_path, suffix):
+    cdf, path = mw.filter_bank("bior2.2"), tmp_path / f"bank{suffix}"
+    h, g, *dual = four(cdf)[..., 0, 0].tolist()
+    for members in ({"h": h, "g": g, "dual": dual}, {"h": h, "dual": dual[0]}):
+        np.savez(path, **members) if suffix == ".npz" else path.write_text(json.dumps(members))
+        assert np.array_equal(four(mw.load(path)), four(cdf))
+
+
+def test_numbers_under_an_unknown_name_are_not_dropped_silently(tmp_path, read):
+    ghm = mw.filter_bank("ghm")
+    members = {"h": ghm.h.tolist(), "g": ghm.g.tolist(), "q": PREFILTER, "order": 2}
+    np.savez(tmp_path / "bank.npz", **members)
+    for bank in (mw.load(tmp_path / "bank.npz"), read(json.dumps(members), "bank.json")):
+        assert bank.notes == ("Not read as filters: 'q'.",)
+    assert "Not read as filters: 'hd', 'gd'." in read(columns("k,h,g,hd,gd"), "bank.csv").notes
+
+
+@pytest.mark.parametrize("name", ["bior2.2", "db4"])
+def test_four_rows_without_labels_are_refused(tmp_path, name):
+    np.savetxt(tmp_path / "rows.txt", pywt.Wavelet(name).filter_bank)
+    with pytest.raises(mw.FileFormatError, match="Four filters need labels"):
+        mw.load(tmp_path / "rows.txt")
+
+
+def test_taps_as_keys_of_json(read):
+    assert read('{"P0": 1, "P1": "1/2"}', "p.json") == mw.product_filter("haar")
+    taps = {f"H{k}": tap.tolist() for k, tap in enumerate(mw.filter_bank("ghm").h)}
+    assert np.array_equal(read(json.dumps(taps), "h.json").h, mw.filter_bank("ghm").h)

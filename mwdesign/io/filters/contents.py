@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -15,6 +15,8 @@ from mwdesign.exact.arithmetic import EPS, FLOAT, Array, each
 from mwdesign.io.filters import entries
 from mwdesign.io.filters.header import FACTOR, Header
 from mwdesign.io.filters.labels import PREFILTER, P
+
+_MOST_NAMED = 6
 
 
 @dataclass
@@ -50,6 +52,12 @@ class Contents:
                 "Look for a missing or an extra row."
             )
         taps[tap] = array
+
+    def name_unread(self, names: Iterable[str]) -> None:
+        """Say which lists of numbers were left out, since one may be a dual or a prefilter."""
+        if (names := [f"{name!r:.30}" for name in names]) and not self.header.kind:
+            more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+            self.notes.append(f"Not read as filters: {', '.join(names[:_MOST_NAMED])}{more}.")
 
     def evaluated(self) -> Self:
         """Fill in `filters`. The tol of each is what the header states and its digits add."""

@@ -19,6 +19,7 @@ from mwdesign.io.filters.labels import (
     BANK_LABELS,
     DUAL_G,
     DUAL_H,
+    FOUR_FILTERS,
     PREFILTER,
     REVERSED,
     UNLABELLED,
@@ -124,6 +125,8 @@ def _label(contents: Contents, kind: str | None) -> None:
                 "The numbers have no label, and they are neither a product filter (P_0 is not "
                 "Hermitian) nor an orthogonal H. Check them, and label the taps P0, P1, ... or "
                 "H0, H1, ..., or say what they are with kind= (--kind)."
+                + FOUR_FILTERS
+                * (taps.values.shape[1] == 4)
             )
         what = "a product filter P" if is_product else "a lowpass filter H"
         contents.notes.append(f"The numbers have no label and were read as {what}.")

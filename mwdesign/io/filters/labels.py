@@ -1,11 +1,15 @@
 """The names under which files hold filters."""
 
 import re
+from collections.abc import Iterable
+from typing import Any
 
 BANK_LABELS = H, G, DUAL_H, DUAL_G = "H", "G", "dual_H", "dual_G"
 P, PREFILTER, UNLABELLED = "P", "prefilter", ""
 #: The analysis filters of PyWavelets and MATLAB: the duals with their taps reversed.
 REVERSED = {"dec_lo": DUAL_H, "dec_hi": DUAL_G}
+#: Rows without labels would not show which side analyses.
+FOUR_FILTERS = " Four filters need labels: H, G, dual_H, dual_G, or dec_lo, dec_hi, rec_lo, rec_hi."
 
 _DUALS = "dual_{} dual{} {}_dual {}dual {}_tilde {}tilde {}t {}~ ~{} {}\u0303"
 _SPELLINGS = {
@@ -27,6 +31,20 @@ INDEX = r"[-+m]?[0-9]{1,9}"
 _NUMBERED = re.compile(rf"(.*?)(?:_?({INDEX}))?", re.DOTALL)
 
 
+def with_duals_named(members: dict[str, Any]) -> dict[str, Any]:
+    """A member "dual" as `FilterBank` takes it beside a G, and as `complete` does without one."""
+    dual: Any = members.get("dual")
+    if isinstance(dual, dict) and "real" not in dual:
+        parts = dual
+    elif not (isinstance(dual, dict | list) or getattr(dual, "size", 0) > 1):
+        return members
+    else:
+        is_pair = members.keys() & {"g", "G"} and len(dual) == 2 and not isinstance(dual, dict)
+        parts = dict(zip("hg", dual if is_pair else [dual], strict=False))
+    others = {name: value for name, value in members.items() if name != "dual"}
+    return {f"dual_{name}": taps for name, taps in parts.items()} | others
+
+
 def label_and_tap(name: str, names: dict[str, str]) -> tuple[str, int | None] | None:
     """The filter that a name stands for, and the index if it is that of one tap.
 
@@ -37,3 +55,11 @@ def label_and_tap(name: str, names: dict[str, str]) -> tuple[str, int | None] | 
     if match is None or match[1] not in names:
         return None
     return names[match[1]], int(match[2].replace("m", "-")) if match[2] else None
+
+
+def filter_names(names: Iterable[str]) -> dict[str, tuple[str, int | None]]:
+    """The names that stand for filters or their taps. Beside a whole P, H or G, h0 is none."""
+    named = {name: key for name in names if (key := label_and_tap(name, VARIABLE_NAMES))}
+    if {(P, None), (H, None), (G, None)} & set(named.values()):
+        return {name: key for name, key in named.items() if key[1] is None or key[0] not in "PHG"}
+    return named

@@ -19,7 +19,7 @@ from mwdesign.core.rounding import COARSEST_ROUNDING, allowed_defect
 from mwdesign.errors import FileFormatError, InvalidFilterError
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.io.filters.contents import Contents, rearranged
-from mwdesign.io.filters.labels import DUAL_H, UNLABELLED, G, H, P
+from mwdesign.io.filters.labels import DUAL_H, FOUR_FILTERS, UNLABELLED, G, H, P
 from mwdesign.numerics.polynomials import biorthogonality_error
 
 #: Taps of a bank. Far beyond any in use; it bounds the work of checking a table that is none.
@@ -63,6 +63,8 @@ def _moves(shape: tuple[int, ...], label: str) -> dict[int, Callable[[Array], Ar
         raise FileFormatError(
             f"{label or 'The table'} has the shape {shape}, which holds no sequence of square "
             "matrices. Give (taps, r, r), (r, r, taps), or matrices below or beside each other."
+            + FOUR_FILTERS
+            * (4 in shape)
         )
     return {axis: partial(np.moveaxis, source=axis, destination=0) for axis in axes}
 

@@ -13,15 +13,7 @@ from mwdesign.io.containers import npy_bytes, npz_bytes
 from mwdesign.io.filters.contents import Contents
 from mwdesign.io.filters.document import Document
 from mwdesign.io.filters.header import Header, header_from_fields
-from mwdesign.io.filters.labels import (
-    BANK_LABELS,
-    UNLABELLED,
-    VARIABLE_NAMES,
-    G,
-    H,
-    P,
-    label_and_tap,
-)
+from mwdesign.io.filters.labels import BANK_LABELS, UNLABELLED, filter_names, with_duals_named
 from mwdesign.io.source import escape, unescape
 
 _FIELDS = ("format", "version", "kind", "filters", "name", "reference", "source", "tol", "notes")
@@ -69,7 +61,10 @@ def _stored(value: Any) -> Any:
 def read_arrays(variables: dict[str, Array], matlab: bool) -> Contents:
     header = _header(variables)
     contents = Contents(header, tap_axis=0 if header.kind else None)
-    for name, (label, tap) in _filters(variables).items():
+    named = _filters(variables := with_duals_named(variables))
+    numeric = (name for name, a in variables.items() if a.dtype.kind in "iufc" and a.size > 1)
+    contents.name_unread(name for name in numeric if name not in named)
+    for name, (label, tap) in named.items():
         array, closed = variables[name], variables.get(f"exact_{name}")
         if array.dtype.kind not in "iufc":
             raise FileFormatError(
@@ -103,10 +98,7 @@ def _header(variables: dict[str, Array]) -> Header:
 
 def _filters(variables: dict[str, Array]) -> dict[str, tuple[str, int | None]]:
     """The variables that are filters or their taps, or else the only one that can be."""
-    named = {name: key for name in variables if (key := label_and_tap(name, VARIABLE_NAMES))}
-    if {(P, None), (H, None), (G, None)} & set(named.values()):
-        return {name: key for name, key in named.items() if key[1] is None or key[0] not in "PHG"}
-    if named:
+    if named := filter_names(variables):
         return named
     # The filter may be in a cell array, and then no other array must be taken for it.
     hidden = [name for name, array in variables.items() if array.dtype == object]

@@ -15,7 +15,7 @@ from mwdesign.io.filters.contents import Contents
 from mwdesign.io.filters.document import Document
 from mwdesign.io.filters.entries import check_entry_count
 from mwdesign.io.filters.header import header_from_fields
-from mwdesign.io.filters.labels import UNLABELLED, VARIABLE_NAMES
+from mwdesign.io.filters.labels import UNLABELLED, VARIABLE_NAMES, filter_names, with_duals_named
 
 #: Lines that people put around JSON: a comment, or the fence of a Markdown code block.
 _WRAPPING = re.compile(r"^[ \t]*(//|```).*", re.MULTILINE)
@@ -45,14 +45,16 @@ def read_json(text: str) -> Contents:
     contents = Contents(header_from_fields(fields))
     if isinstance(data, list):
         contents.add(UNLABELLED, None, _table(data, "the list"), "")
-    if isinstance(dual := fields.get("dual"), dict | list):
-        pair = dual.items() if isinstance(dual, dict) else zip("hg", dual, strict=False)
-        fields = {f"dual_{key}": taps for key, taps in pair} | fields
-    for key, taps in fields.items():
-        if (label := VARIABLE_NAMES.get(key)) and taps is not None:
-            contents.add(label, None, _table(taps, key), f"The key {key!r}")
-            if contents.header.kind and (closed := fields.get(f"exact_{key}")) is not None:
-                contents.closed_forms[label] = _table(closed, f"exact_{key}")
+    fields = {key: value for key, value in with_duals_named(fields).items() if value is not None}
+    for key, (label, tap) in (named := filter_names(fields)).items():
+        taps = (
+            fields[key] if tap is None or isinstance(fields[key], list | dict) else [[fields[key]]]
+        )
+        contents.add(label, tap, _table(taps, key), f"The key {key!r}")
+        if contents.header.kind and (closed := fields.get(f"exact_{key}")) is not None:
+            contents.closed_forms[label] = _table(closed, f"exact_{key}")
+    lists = (key for key, value in fields.items() if isinstance(value, list) and value[1:])
+    contents.name_unread(key for key in lists if key not in named and key != "notes")
     return contents.evaluated()
 
 

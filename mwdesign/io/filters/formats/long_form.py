@@ -75,6 +75,10 @@ def column_roles(sheet: Sheet) -> tuple[int, list[str | None]] | None:
 
 def read_long_form(sheet: Sheet, contents: Contents, line: int, roles: list[str | None]) -> None:
     records = _records(sheet, line, roles)
+    names = next((sheet.columns(row) for row in sheet.rows if row.line == line), [])
+    contents.name_unread(
+        name for name, role in zip(names, roles, strict=False) if name and not role
+    )
     values = [role for role in _VALUE_ROLES if role in roles]
     rows = [
         Row(n, [r[key] for key in values + ["imag"] * bool(r.get("imag"))])

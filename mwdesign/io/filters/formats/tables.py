@@ -14,7 +14,8 @@ from mwdesign.io.filters.header import header_from_comments
 #: How MATLAB heads the pages of an array that it prints. It counts them from 1.
 _PAGE = re.compile(r"\b(\w{1,9})\(:,:,([0-9]{1,9})\)")
 _SPACE_IN_LABEL = re.compile(
-    r"(?<=\bdual) (?=[hg](?![a-z]))|(?<=\b[hg])[- ](?=tilde)", re.IGNORECASE
+    r"(?<=\bdual) (?=[hg](?![a-z]))|(?<=\b[hg])[- ](?=tilde)|(?<=\b[dr]ec) (?=(lo|hi)\b)",
+    re.IGNORECASE,
 )
 
 
