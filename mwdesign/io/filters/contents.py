@@ -130,7 +130,8 @@ class Contents:
         return float(f"{max(shown, 0 if label == P else visible_rounding(values)):.2g}") or None
 
     def _exact(self, table: Array, name: str) -> Coefficients:
-        values, exact = np.frompyfunc(tuple, 1, 2)(self._each(entries.exact_value, table, name))
+        unzip: Any = np.frompyfunc(tuple, 1, 2)
+        values, exact = unzip(self._each(entries.exact_value, table, name))
         return Coefficients(FLOAT.array(values), exact)
 
     def _each(self, convert: Callable[[str], Any], table: Array, name: str) -> Array:
