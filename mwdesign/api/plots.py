@@ -14,7 +14,7 @@ from mwdesign.api.recipes import checked_banks
 from mwdesign.core.bank import has_dual
 from mwdesign.errors import ConvergenceError, held_warnings
 from mwdesign.plotting import functions
-from mwdesign.plotting.coefficients import draw_coefficients
+from mwdesign.plotting.bands import draw_coefficients
 from mwdesign.plotting.convergence import plot_convergence as plot_convergence
 from mwdesign.plotting.panels import chosen_rows
 from mwdesign.plotting.response import draw_response

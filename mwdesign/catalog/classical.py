@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from mwdesign.catalog.tables import matrices, mirrored
+from mwdesign.catalog.printed import matrices, mirrored
 from mwdesign.core.bank import FilterBank
 
 _CHUI_LIAN = 'Chui and Lian, "A study of orthonormal multi-wavelets", Appl. Numer. Math. 20 (1996)'

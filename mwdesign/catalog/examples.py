@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from mwdesign.catalog.tables import matrices
+from mwdesign.catalog.printed import matrices
 from mwdesign.exact.arithmetic import Array
 
 # The printed P_2 of example 1 is the transpose of the one that its printed solution factors.

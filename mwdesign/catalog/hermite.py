@@ -1,6 +1,6 @@
 """The cubic Hermite splines, with the dual that `complete` designs for them."""
 
-from mwdesign.catalog.tables import matrices, mirrored
+from mwdesign.catalog.printed import matrices, mirrored
 from mwdesign.core.bank import FilterBank, changed
 from mwdesign.core.coefficients import as_coefficients
 

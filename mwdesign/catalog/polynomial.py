@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from mwdesign.catalog.tables import mirrored
+from mwdesign.catalog.printed import mirrored
 from mwdesign.core.bank import FilterBank, highpass, lowpass
 from mwdesign.exact.arithmetic import EXACT, FLOAT, Array, each, precision
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mwdesign.catalog.tables import matrices
+from mwdesign.catalog.printed import matrices
 from mwdesign.core.bank import FilterBank, changed
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter
