@@ -32,28 +32,28 @@ _HOMES = {
     "to_pywt": "api.files",
     "adapt": "api.fitting",
     "compare": "api.fitting",
-    "integer_wavedec": "api.integer",
-    "integer_waverec": "api.integer",
+    "integer_wavedec": "api.transforms.integer",
+    "integer_waverec": "api.transforms.integer",
     "plot": "api.plots",
     "plot_coefficients": "api.plots",
     "plot_convergence": "api.plots",
     "plot_response": "api.plots",
     "balance": "api.search",
     "optimize": "api.search",
-    "dwt": "api.transforms",
-    "dwt2": "api.transforms",
-    "idwt": "api.transforms",
-    "idwt2": "api.transforms",
-    "wavedec": "api.transforms",
-    "wavedec2": "api.transforms",
-    "wavedecn": "api.transforms",
-    "waverec": "api.transforms",
-    "waverec2": "api.transforms",
-    "waverecn": "api.transforms",
-    "iswt": "api.undecimated",
-    "iswt2": "api.undecimated",
-    "swt": "api.undecimated",
-    "swt2": "api.undecimated",
+    "dwt": "api.transforms.decimated",
+    "dwt2": "api.transforms.decimated",
+    "idwt": "api.transforms.decimated",
+    "idwt2": "api.transforms.decimated",
+    "wavedec": "api.transforms.decimated",
+    "wavedec2": "api.transforms.decimated",
+    "wavedecn": "api.transforms.decimated",
+    "waverec": "api.transforms.decimated",
+    "waverec2": "api.transforms.decimated",
+    "waverecn": "api.transforms.decimated",
+    "iswt": "api.transforms.undecimated",
+    "iswt2": "api.transforms.undecimated",
+    "swt": "api.transforms.undecimated",
+    "swt2": "api.transforms.undecimated",
     "filter_bank": "catalog.lookup",
     "product_filter": "catalog.lookup",
     "wavelist": "catalog.lookup",
@@ -83,28 +83,28 @@ if _TYPE_CHECKING:
     from mwdesign.api.files import to_pywt as to_pywt
     from mwdesign.api.fitting import adapt as adapt
     from mwdesign.api.fitting import compare as compare
-    from mwdesign.api.integer import integer_wavedec as integer_wavedec
-    from mwdesign.api.integer import integer_waverec as integer_waverec
     from mwdesign.api.plots import plot as plot
     from mwdesign.api.plots import plot_coefficients as plot_coefficients
     from mwdesign.api.plots import plot_convergence as plot_convergence
     from mwdesign.api.plots import plot_response as plot_response
     from mwdesign.api.search import balance as balance
     from mwdesign.api.search import optimize as optimize
-    from mwdesign.api.transforms import dwt as dwt
-    from mwdesign.api.transforms import dwt2 as dwt2
-    from mwdesign.api.transforms import idwt as idwt
-    from mwdesign.api.transforms import idwt2 as idwt2
-    from mwdesign.api.transforms import wavedec as wavedec
-    from mwdesign.api.transforms import wavedec2 as wavedec2
-    from mwdesign.api.transforms import wavedecn as wavedecn
-    from mwdesign.api.transforms import waverec as waverec
-    from mwdesign.api.transforms import waverec2 as waverec2
-    from mwdesign.api.transforms import waverecn as waverecn
-    from mwdesign.api.undecimated import iswt as iswt
-    from mwdesign.api.undecimated import iswt2 as iswt2
-    from mwdesign.api.undecimated import swt as swt
-    from mwdesign.api.undecimated import swt2 as swt2
+    from mwdesign.api.transforms.decimated import dwt as dwt
+    from mwdesign.api.transforms.decimated import dwt2 as dwt2
+    from mwdesign.api.transforms.decimated import idwt as idwt
+    from mwdesign.api.transforms.decimated import idwt2 as idwt2
+    from mwdesign.api.transforms.decimated import wavedec as wavedec
+    from mwdesign.api.transforms.decimated import wavedec2 as wavedec2
+    from mwdesign.api.transforms.decimated import wavedecn as wavedecn
+    from mwdesign.api.transforms.decimated import waverec as waverec
+    from mwdesign.api.transforms.decimated import waverec2 as waverec2
+    from mwdesign.api.transforms.decimated import waverecn as waverecn
+    from mwdesign.api.transforms.integer import integer_wavedec as integer_wavedec
+    from mwdesign.api.transforms.integer import integer_waverec as integer_waverec
+    from mwdesign.api.transforms.undecimated import iswt as iswt
+    from mwdesign.api.transforms.undecimated import iswt2 as iswt2
+    from mwdesign.api.transforms.undecimated import swt as swt
+    from mwdesign.api.transforms.undecimated import swt2 as swt2
     from mwdesign.catalog.lookup import filter_bank as filter_bank
     from mwdesign.catalog.lookup import product_filter as product_filter
     from mwdesign.catalog.lookup import wavelist as wavelist

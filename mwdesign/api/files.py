@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mwdesign.api.coercion import as_transform_bank, given_bank
-from mwdesign.api.recipes import with_origin
+from mwdesign.api.transforms.recipes import with_origin
 from mwdesign.catalog.lookup import product_filter
 from mwdesign.construct.restoration import restored_bank, restored_masks
 from mwdesign.core.bank import FilterBank, allowed_error, changed, has_dual, reconstruction_error

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from mwdesign.api.analysis import cascade
 from mwdesign.api.coercion import as_bank, as_lowpass, given_bank
-from mwdesign.api.recipes import checked_banks
+from mwdesign.api.transforms.recipes import checked_banks
 from mwdesign.core.bank import has_dual
 from mwdesign.errors import ConvergenceError, held_warnings
 from mwdesign.plotting import functions

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from mwdesign.cli.outputs import bank_out_option, check_bank_out, protect, write_bank
-from mwdesign.cli.report import Report, command
+from mwdesign.cli.printing import Report, command
 from mwdesign.cli.sources import PATH, SOURCE, Function, is_file, read_bank, signal_options
 
 if TYPE_CHECKING:

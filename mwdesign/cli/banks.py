@@ -13,7 +13,7 @@ import click
 
 import mwdesign
 from mwdesign.cli.outputs import check_picture_name, protect, write_picture
-from mwdesign.cli.report import Report, command
+from mwdesign.cli.printing import Report, command
 from mwdesign.cli.sources import PATH, read, read_bank_or_mask, source_argument
 from mwdesign.cli.terminal import table
 

@@ -17,7 +17,7 @@ from mwdesign.cli.outputs import (
     protect,
     write_bank,
 )
-from mwdesign.cli.report import Report, command
+from mwdesign.cli.printing import Report, command
 from mwdesign.cli.sources import PATH, read, read_bank_or_mask, source_argument
 from mwdesign.cli.terminal import table
 from mwdesign.errors import InvalidFilterError

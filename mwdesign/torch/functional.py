@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from mwdesign.api.recipes import forward_recipe, inverse_recipe
+from mwdesign.api.transforms.recipes import forward_recipe, inverse_recipe
 from mwdesign.core.bank import FilterBank
 from mwdesign.errors import InvalidArgumentError
 from mwdesign.torch.constants import constant, untraced

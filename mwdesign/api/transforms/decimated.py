@@ -7,7 +7,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from mwdesign.api.recipes import check_prefiltered, forward_recipe, inverse_recipe, with_origin
+from mwdesign.api.transforms.recipes import (
+    check_prefiltered,
+    forward_recipe,
+    inverse_recipe,
+    with_origin,
+)
 from mwdesign.errors import InvalidArgumentError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.arguments import checked_workers

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mwdesign.api.recipes import forward_recipe, inverse_recipe
+from mwdesign.api.transforms.recipes import forward_recipe, inverse_recipe
 from mwdesign.errors import InvalidArgumentError, whole_number
 from mwdesign.exact.arithmetic import Array
 from mwdesign.transform.arguments import MAX_LEVEL

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from mwdesign.api.coercion import as_bank, as_lowpass, given_bank
-from mwdesign.api.recipes import is_dyadic_cheung
+from mwdesign.api.transforms.recipes import is_dyadic_cheung
 from mwdesign.construct.restoration import restored_bank
 from mwdesign.core.bank import FilterBank, has_dual
 from mwdesign.core.rounding import allowed_defect
