@@ -42,6 +42,16 @@ def test_long_filters_are_factored_accurately(name):
     assert_close(flat(mw.integer_wavedec(x, name, 1)), flat(expected), 15)
 
 
+def test_a_fitted_bank_is_followed_up_to_a_factor_for_each_band():
+    x = integers(2000, 20)
+    coeffs = mw.integer_wavedec(x, "photo", 2)
+    assert_same(mw.integer_waverec(coeffs), x)
+    for ours, exact in zip(coeffs, mw.wavedec(x, "photo", "periodization", 2), strict=True):
+        factor = ours @ exact / (exact @ exact)
+        assert 0.9 < factor < 1
+        assert np.std(ours - factor * exact) < 4
+
+
 @pytest.mark.parametrize(("r", "taps"), [(1, 16), (2, 12), (5, 8)])
 def test_random_banks(r, taps):
     wavelet, x = random_bank(r, r, taps), integers(240)

@@ -20,8 +20,10 @@ from mwdesign.transform.lossless.lifting import FilterLift, Lift, Negate, Rearra
 
 #: The size of data for which an error in the filter is weighed against the rounding of a lift.
 _AMPLITUDE = 2.0**24
-#: The search keeps this many rows, in all its candidates together.
-_BEAM_ROWS = 12
+#: Searches of rising effort keep this many entries of a tap, in all their candidates together.
+_BEAMS = (24, 192, 768)
+#: A squared error that no wider search need improve on: a millionth of the data.
+_GOOD_ENOUGH = (1e-6 * _AMPLITUDE) ** 2
 #: Of the ends of rows that could be cancelled, so many are tried.
 _TRIED_ENDS = 8
 
@@ -49,6 +51,21 @@ class _Reduction(NamedTuple):
 
 def euclid_steps(polyphase: Array) -> list[Step]:
     """Steps for the real filter y_k = Σ E_j x_{k+j}, whose determinant is ±z^d."""
+    found = []
+    for width in sorted({max(2, entries // polyphase[0].size) for entries in _BEAMS}):
+        found.append(_reduced(polyphase, width))
+        if found[-1].error <= _GOOD_ENOUGH:
+            break
+    rows, starts, lifts, *_ = min(found, key=lambda each: each.cost)
+    steps, order = _constant_steps(np.concatenate(rows))
+    steps.append(Rearrange(order, starts))
+    for target, terms in groupby(lifts, key=lambda term: term[0]):
+        steps.append(FilterLift(target, *list(zip(*terms, strict=True))[1:]))
+    return steps
+
+
+def _reduced(polyphase: Array, width: int) -> _Reduction:
+    """The best reduction to rows of one tap that a beam of this width finds."""
     taps, n, _ = polyphase.shape
     identity = np.tile(np.eye(n, dtype=complex), (2 * taps, 1, 1))
     beam = [_Reduction(tuple(polyphase.swapaxes(0, 1)), (0,) * n, (), identity, 0.0)]
@@ -57,13 +74,8 @@ def euclid_steps(polyphase: Array) -> list[Step]:
         shorter = [each for reduction in beam for each in _shortened(reduction)]
         for each in sorted(shorter, key=lambda each: each.cost):
             best.setdefault((*each.starts, *map(len, each.rows)), each)
-        beam = list(best.values())[: max(2, _BEAM_ROWS // n)]
-    rows, starts, lifts, *_ = beam[0]
-    steps, order = _constant_steps(np.concatenate(rows))
-    steps.append(Rearrange(order, starts))
-    for target, terms in groupby(lifts, key=lambda term: term[0]):
-        steps.append(FilterLift(target, *list(zip(*terms, strict=True))[1:]))
-    return steps
+        beam = list(best.values())[:width]
+    return beam[0]
 
 
 def _shortened(reduction: _Reduction) -> Iterator[_Reduction]:
