@@ -61,7 +61,8 @@ def _median_noise_level(x: Array, bank: FilterBank, axes: Shape) -> float:
                 (bands,) = analyse(
                     finest, recipe_for(x.shape, wavelet, "symmetric", 1, axis)
                 ).details
-                finest = whitened(bands["d"], "d", [axis], *colourings([stage])).take(inner, axis)
+                finest = whitened(bands["d"], "d", [axis], *colourings([stage]))
+                finest = finest.swapaxes(0, axis)[inner.start : inner.stop].swapaxes(0, axis)
                 break
     if not (finest := finest[~np.isnan(finest)]).size:
         return 0.0

@@ -88,16 +88,19 @@ def _clean(x: Array, plan: Plan, sigma: Array | None) -> Iterator[float]:
     margin = min(period // 2, 2 ** (8 // dimensions))
 
     tiles = _tiles(source.shape, period, margin)
-    for done, core in enumerate(tiles, 1):
+    # In a long signal, runs of up to eight tiles take the second stage's share from their first.
+    run, share = min(1 + len(tiles) // 32, 8), None
+    for done, core in enumerate(tiles):
         tile = _with_margins(source, core, period, margin) / sigma
         tile = (tile - tile.mean(axes, keepdims=True)) @ whiten
         if np.abs(tile).max() < _SINGLE_RANGE:
             tile = tile.astype(np.float32)
         inside = [slice(margin, margin + part.stop - part.start) for part in core[1:]]
-        noise = tile_noise(tile, first, second)[:, *inside]
+        noise, share = tile_noise(tile, first, second, share if done % run else None)
+        noise = noise[:, *inside]
         place: Any = (*core, noisy)
         x[place] = np.where(constant[place], x[place], source[core] - noise @ colour * sigma)
-        yield done / len(tiles)
+        yield (done + 1) / len(tiles)
 
 
 def _decorrelation(x: Array, sigma: Array) -> Array:

@@ -20,21 +20,26 @@ _NOISE_WEIGHT = 0.85
 _PROBE = 0.1
 
 
-def tile_noise(x: Array, first: Sequence[Level], second: Sequence[Level]) -> Array:
-    """The noise in x, whose axes are (item, *space, channel).
+def tile_noise(
+    x: Array, first: Sequence[Level], second: Sequence[Level], share: float | None
+) -> tuple[Array, float]:
+    """The noise in x, whose axes are (item, *space, channel), and the second stage's share in it.
 
-    A signal's second stage has long cells, which suit tones and blur spikes. Stein's unbiased
-    estimate of the error gives it its share (Ramani, Blu and Unser, "Monte-Carlo SURE").
+    A signal's second stage has long cells, which suit tones and blur spikes. Unless its share is
+    given, Stein's unbiased estimate of the error finds it, which doubles the work (Ramani, Blu and
+    Unser, "Monte-Carlo SURE").
     """
     rough, fine = _both_stages(x, first, second)
     if second[0].side == first[0].side:
-        return fine
-    probe = np.random.default_rng(0).choice(np.array([-1, 1], x.dtype), x.shape)
-    probed_rough, probed_fine = _both_stages(x + _PROBE * probe, first, second)
+        return fine, 1.0
     change = fine - rough
-    divergence = np.vdot(probe, probed_fine - probed_rough - change) / _PROBE
-    gain, size = float(divergence - np.vdot(change, rough)), float(np.vdot(change, change))
-    return rough + change * (min(max(gain / size, 0), 1) if size else 0)
+    if share is None:
+        probe = np.random.default_rng(0).choice(np.array([-1, 1], x.dtype), x.shape)
+        probed_rough, probed_fine = _both_stages(x + _PROBE * probe, first, second)
+        divergence = np.vdot(probe, probed_fine - probed_rough - change) / _PROBE
+        gain, size = float(divergence - np.vdot(change, rough)), float(np.vdot(change, change))
+        share = min(max(gain / size, 0), 1) if size else 0
+    return rough + change * share, share
 
 
 def _both_stages(x: Array, first: Sequence[Level], second: Sequence[Level]) -> tuple[Array, Array]:
