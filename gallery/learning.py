@@ -59,7 +59,7 @@ top, bottom = figure.subfigures(2, 1)
 top.suptitle("A corner of the unseen half, and the PSNR of the whole half")
 for axes, (name, x) in zip(top.subplots(1, 5), ({"noisy": noisy} | results).items(), strict=True):
     print(title := f"{name}: {10 * torch.log10(255**2 / (x - unseen).square().mean()):.2f} dB")
-    axes.imshow(x[-CROP:, :CROP], cmap="gray", vmin=50, vmax=210, interpolation="nearest")
+    axes.imshow(x[-CROP:, :CROP].numpy(), cmap="gray", vmin=50, vmax=210, interpolation="nearest")
     axes.set_title(title, fontsize=10)
     axes.set_axis_off()
 

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mwdesign as mw
+from mwdesign.apply.denoising import tiles
 from mwdesign.apply.denoising.noise_level import noise_level
 from tests.transform.banks import assert_close, bank, noise
 
@@ -246,3 +247,11 @@ def test_tiles_leave_no_seams_and_report_progress():
 def test_a_volume():
     clean = 5.0 * (np.linalg.norm(np.indices((20, 21, 22)) - 10, axis=0) < 7)
     assert rms(mw.denoise(clean + noise(clean.shape)) - clean) < 0.45
+
+
+def test_a_run_of_tiles_shares_one_weight_at_little_cost(monkeypatch):
+    clean = np.resize(signal("Bumps", 1000), 18_000)
+    noisy = clean + noise(18_000)
+    usual = rms(mw.denoise(noisy, level=4) - clean)
+    monkeypatch.setitem(tiles._TILE, 1, 2**10)
+    assert rms(mw.denoise(noisy, level=4) - clean) == pytest.approx(usual, rel=0.05)

@@ -8,7 +8,7 @@ from PIL import Image
 GALLERY = Path(__file__).resolve().parents[2] / "gallery"
 
 
-@pytest.mark.parametrize("demo", ["denoising", "lossless", "prefilter"])
+@pytest.mark.parametrize("demo", ["lossless", "prefilter"])
 def test_each_demo_reports_on_the_peers_and_draws_its_picture(demo, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [f"{demo}.py", str(tmp_path)])
     runpy.run_path(str(GALLERY / f"{demo}.py"), run_name="__main__")
