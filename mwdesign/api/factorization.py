@@ -27,10 +27,11 @@ def factorize(
     Parameters
     ----------
     p : ProductFilter, array_like or str
-        The product filter, its coefficients ``[P_0, ..., P_m]``, or its name in the catalogue.
+        The product filter, its coefficients ``[P_0, ..., P_m]`` or both sides of them, or its name
+        in the catalogue.
     method : {"auto", "bauer", "fixed-point", "newton", "riccati", "doubling"}
-        ``"auto"`` divides out the zeros on the circle and solves the rest by doubling. The others
-        run on P as it is, in float64, and lose half the digits or more if P is singular.
+        ``"auto"`` keeps the zeros on the circle in place, and uses the FFT for long filters. The
+        others run on P as it is, in float64, and lose half the digits or more if P is singular.
     exact : bool
         Put a proved closed form into ``exact_h``. It needs exact data.
     digits : int, optional
@@ -38,7 +39,8 @@ def factorize(
     max_iter : int, optional
         The most steps to take.
     tol : float, optional
-        How far each entry of rounded data may be off, as for `ProductFilter`.
+        How far each entry of rounded data may be off, as for `ProductFilter`. It does not go
+        with `exact` or `digits`.
 
     Returns
     -------

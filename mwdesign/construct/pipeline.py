@@ -41,6 +41,7 @@ from mwdesign.numerics.gauss_newton import SOLVED, orthogonalize
 from mwdesign.numerics.polynomials import autocorrelation, orthogonality_error, padded
 from mwdesign.spectral.result import factor_of
 from mwdesign.spectral.solver import factorize, precise_factor
+from mwdesign.spectral.status import report, watched
 
 #: Digits for exact data: enough to recognise a closed form, and some for each sum rule.
 _DIGITS, _DIGITS_PER_ROW = 150, 2
@@ -64,6 +65,7 @@ def design(p: ProductFilter, *, taps: int | None = None, method: str = "auto") -
     return changed(bank, notes=[each for each in bank.notes if each != table.notes[-1]])
 
 
+@watched()
 def _design(p: ProductFilter, taps: int | None, method: str) -> FilterBank:
     p = halfband(p)
     if taps is not None:
@@ -72,6 +74,7 @@ def _design(p: ProductFilter, taps: int | None, method: str) -> FilterBank:
         h = _from_exact(p, taps)
     else:
         h = _from_rounded(p, taps, method)
+    report("completing the bank")
     bank = _completed(h)
     notes = [*p.notes, *_how_far_moved(p, bank.h), *bank.notes]
     return changed(bank, name=p.name, notes=notes)

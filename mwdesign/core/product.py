@@ -159,6 +159,8 @@ class ProductFilter:
                     "folded in. Use more points (for scipy.signal.csd, nfft = 2 * nperseg), or "
                     "give the degree if you know it."
                 )
+                if onesided:
+                    remark += " SciPy doubles one-sided values: give it return_onesided=False."
         elif 2 * whole_number("degree", degree, 0) >= count:
             raise InvalidArgumentError(
                 f"A grid of {count} points is too coarse for degree {degree}, which needs "

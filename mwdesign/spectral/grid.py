@@ -11,6 +11,8 @@ from mwdesign.exact.arithmetic import FLOAT, Array
 
 #: Points per tap between which a Taylor series of `_TERMS` terms is right to rounding error.
 SERIES_POINTS, _TERMS = 16, 18
+#: At up to this many points, summing the series directly is faster than the FFT.
+_FEW = 32
 
 
 def times(a: Array, b: Array) -> Array:
@@ -54,7 +56,18 @@ class Grid:
 
     def series(self, p: Array, points: Array) -> Array:
         """Taylor's coefficients of P at these points, in the variable of `spectrum`."""
-        return np.stack([self.spectrum(p, k)[points] / math.factorial(k) for k in range(_TERMS)])
+        if not 0 < len(points) <= _FEW:
+            terms = [self.spectrum(p, k)[points] / math.factorial(k) for k in range(_TERMS)]
+            return np.stack(terms)
+        lags, sums = np.arange(len(p)), []
+        weights = np.vander(lags / len(p), _TERMS, True).T
+        weights[0, 0] /= 2
+        for point in points:
+            phases = np.exp(1j * self.spacing * (point * lags % self.count))
+            sums.append(weights @ (phases[:, None] * p.reshape(len(p), -1)).view(float))
+        half = np.stack(sums, axis=1).view(complex).reshape(_TERMS, len(points), *p.shape[1:])
+        half *= np.cumprod([1, *(1j / np.arange(1, _TERMS))])[:, None, None, None]
+        return 2 * half.real if p.shape[1] == 1 else half + FLOAT.adjoint(half)
 
     def dips(self, values: Array) -> Array:
         """The points at which real values are no higher than at both neighbours."""

@@ -24,13 +24,14 @@ _ROUNDS = 14
 _VISIBLE = 1e-12
 
 
-def _smallest(values: Array) -> Array:
+def smallest(values: Array) -> Array:
+    """The smallest eigenvalue of each Hermitian matrix."""
     return values[..., 0, 0].real if values.shape[-1] == 1 else np.linalg.eigvalsh(values)[..., 0]
 
 
 def smallest_eigenvalues(p: Array, angles: Array) -> Array:
     """The smallest eigenvalue of P(e^(iθ)) at each angle."""
-    return _smallest(evaluate(two_sided(p), np.exp(1j * angles), 1 - len(p)))
+    return smallest(evaluate(two_sided(p), np.exp(1j * angles), 1 - len(p)))
 
 
 def lowest_point(p: Array, ceiling: float = math.inf) -> tuple[float, float]:
@@ -39,10 +40,10 @@ def lowest_point(p: Array, ceiling: float = math.inf) -> tuple[float, float]:
     Every dip that could be the lowest is followed down, unless it must stay above `ceiling`.
     """
     if len(p) == 1:
-        return 0.0, float(_smallest(p[0]))
+        return 0.0, float(smallest(p[0]))
     report("looking for the lowest point of P")
     grid = Grid.of(p, max(SERIES_POINTS, _AMPLE // p.size))
-    depths, width = _smallest(grid.spectrum(p)), grid.spacing * len(p)
+    depths, width = smallest(grid.spectrum(p)), grid.spacing * len(p)
     # The most that P can sag between two points, with room to spare.
     curvature = np.abs(grid.spectrum(p, 2)).sum(axis=2).max()
     dips = grid.dips(depths)
@@ -55,7 +56,7 @@ def lowest_point(p: Array, ceiling: float = math.inf) -> tuple[float, float]:
         width /= 4
         trials = offsets[:, None] + width * np.array([0, -1, 1, -2, 2, -3, 3])
         powers = np.vander(trials.ravel(), series.shape[1], True).reshape(*trials.shape, -1)
-        values = _smallest((powers @ series).reshape(*trials.shape, *p.shape[1:]))
+        values = smallest((powers @ series).reshape(*trials.shape, *p.shape[1:]))
         offsets, depths = trials[np.arange(len(dips)), values.argmin(axis=1)], values.min(axis=1)
         left = depths - curvature * width**2 <= depths.min()
         dips, series, offsets, depths = dips[left], series[left], offsets[left], depths[left]

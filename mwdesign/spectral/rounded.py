@@ -15,15 +15,24 @@ import numpy as np
 from mwdesign.errors import ConvergenceError, InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array
 from mwdesign.spectral.circle.projection import divide_out_zeros
+from mwdesign.spectral.grid import Grid
 from mwdesign.spectral.long.stopband import hold_zeros
 from mwdesign.spectral.long.wilson import wilson
 from mwdesign.spectral.paper.doubling import Doubling
-from mwdesign.spectral.positivity import lowest_point, negativity_allowed, refuse_if_negative
+from mwdesign.spectral.positivity import (
+    lowest_point,
+    negativity_allowed,
+    not_positive,
+    refuse_if_negative,
+    smallest,
+)
 from mwdesign.spectral.problem import COMPUTED, MAX_SIZE, Problem, defects
 from mwdesign.spectral.result import Solution
 
 #: From this many taps on a scalar P may have a stop band, and from that many the FFT pays.
 _STOPBAND_TAPS, _LONG = 8, 32
+#: Below this many taps, dividing takes only hundredths of a second.
+_SHORT = 16
 #: Up to this many taps, dividing can make sense of a scalar zero of very high order.
 _DIVISIBLE = 128
 #: Points per tap that are always worth trying, and the entries that a grid may have.
@@ -39,18 +48,16 @@ def solve_rounded(problem: Problem) -> Solution:
     p, rounding = problem.p, problem.rounding()
     if solution := solve_regular(p, rounding):
         return solution
+    if problem.size > MAX_SIZE:
+        raise _too_large(problem)
     if p.size > _STOPBAND_TAPS**2 or len(p) >= _STOPBAND_TAPS:
         refuse_if_negative(problem, problem.rounding(COMPUTED))
-    if problem.size > MAX_SIZE:
-        raise InvalidFilterError(
-            f"P is singular on the unit circle or nearly so, and multiplicity times degree is "
-            f"{problem.size}; the limit for such a P is {MAX_SIZE}. Add a little to the diagonal "
-            "of P_0, such as a thousandth of it."
-        )
     held = None
     if p.shape[1] == 1 and len(p) >= _STOPBAND_TAPS:
         held, is_simple = _held(p, rounding)
-        if held and (is_simple or len(p) > _DIVISIBLE):
+        # Zeros that crowd together mislead holding, and a short filter can afford to divide.
+        is_final = len(p) > _DIVISIBLE or (is_simple and len(p) >= _SHORT)
+        if held and (is_final or held.error <= _BOUND_SUFFICES):
             return held
     # The pencil adds to what holding has found only where the digits show multiple zeros.
     search = not held or len(p) < _LONG or (held.longest_chain > 1 and not problem.source.tol)
@@ -91,6 +98,19 @@ def solve_regular(p: Array, rounding: Array) -> Solution | None:
         return None
     is_solved = (defects(p, iterates[-1:]) <= margin).all()
     return Solution(iterates[-1], error, iterates=iterates) if is_solved else None
+
+
+def _too_large(problem: Problem) -> InvalidFilterError:
+    """Why the FFT has failed. Following every dip down would keep the caller waiting."""
+    p = problem.p
+    depth = smallest(Grid.of(p, 4).spectrum(p)).min()
+    if depth < -negativity_allowed(p, problem.rounding(COMPUTED)):
+        return not_positive(problem)
+    return InvalidFilterError(
+        "P is singular on the unit circle, or nearly so or slightly negative, and multiplicity "
+        f"times degree is {problem.size}; the limit for such a P is {MAX_SIZE}. Add a little to "
+        "the diagonal of P_0, such as a thousandth of it."
+    )
 
 
 def _held(p: Array, rounding: Array) -> tuple[Solution | None, bool]:

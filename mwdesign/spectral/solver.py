@@ -19,7 +19,7 @@ from mwdesign.errors import (
     whole_number,
 )
 from mwdesign.exact.arithmetic import FLOAT, Array, Precise, each, precision
-from mwdesign.spectral.closed_forms.precise import solve_precise
+from mwdesign.spectral.closed_forms.precise import MAX_SINGULAR_SIZE, solve_precise
 from mwdesign.spectral.closed_forms.proof import closed_form
 from mwdesign.spectral.paper.iterations import METHODS, run
 from mwdesign.spectral.problem import MAX_SIZE, Problem
@@ -211,4 +211,6 @@ def _warn(problem: Problem, result: Factorization, cut_short: bool) -> None:
         rounding = f"tol = {tol:.1g}" if tol else "float64"
         cause = f"Data rounded to {rounding} did not pin it down further."
         advice = "Exact coefficients (fractions, or strings like 'sqrt(3)/4') give full precision."
+        if problem.size > MAX_SINGULAR_SIZE:
+            advice = "Adding a little to the diagonal of P_0 gives a P that they do pin down."
     warn_accuracy(f"The factor may be off by about {result.error_estimate:.1e}. {cause} {advice}")

@@ -1,4 +1,4 @@
-"""One line on a terminal that says what a slow factorization is doing."""
+"""One line on a terminal that says what a slow factorization or design is doing."""
 
 from __future__ import annotations
 
@@ -17,6 +17,9 @@ _clock: ContextVar[tuple[float, float] | None] = ContextVar("clock", default=Non
 @contextmanager
 def watched() -> Iterator[None]:
     """Let `report` draw inside the block if standard error is a terminal, and wipe its line."""
+    if _clock.get():
+        yield
+        return
     start, is_terminal = time.monotonic(), sys.stderr is not None and sys.stderr.isatty()
     token = _clock.set(first := (start, start + _DELAY) if is_terminal else None)
     try:
@@ -27,11 +30,11 @@ def watched() -> Iterator[None]:
         _clock.reset(token)
 
 
-def report(activity: str) -> None:
-    """Say what is about to be done."""
-    if (clock := _clock.get()) and (now := time.monotonic()) >= clock[1]:
+def report(activity: str, at_once: bool = False) -> None:
+    """Say what is about to be done, and `at_once` if that is one long call."""
+    if (clock := _clock.get()) and ((now := time.monotonic()) >= clock[1] or at_once):
         _clock.set((clock[0], now + _INTERVAL))
-        _draw(f"Factoring, {now - clock[0]:.0f} s: {activity}")
+        _draw(f"Working, {now - clock[0]:.0f} s: {activity}")
 
 
 def _draw(text: str) -> None:

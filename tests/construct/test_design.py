@@ -130,6 +130,22 @@ def test_rounded_data(name, decimals):
     assert f"moved by up to {moved:.1e}" in bank.notes[-1]
 
 
+@pytest.mark.filterwarnings("ignore::mwdesign.AccuracyWarning")
+@pytest.mark.parametrize(
+    ("name", "order"), [("ghm", 2), ("db4", 4), ("db10", 10), ("legendre3", 3)]
+)
+def test_four_decimals_give_the_true_order(name, order):
+    bank = mw.design(mw.product_filter(name).coefficients.round(4))
+    assert mw.approximation_order(bank) == order
+    assert np.abs(bank.h - mw.design(name).h).max() <= 1e-5
+
+
+def test_two_sided_coefficients():
+    bank = mw.design([-1, 0, 9, 16, 9, 0, -1])
+    assert np.allclose(bank.h.ravel(), pywt.Wavelet("db2").rec_lo, rtol=1e-15, atol=0)
+    assert "two-sided" in bank.notes[0]
+
+
 def test_rounding_that_shows_needs_no_tolerance():
     bank = mw.design(mw.ProductFilter.from_factor(mw.filter_bank("ghm").h.round(10)))
     assert np.abs(bank.h - mw.filter_bank("ghm").h).max() < 1e-14

@@ -85,3 +85,23 @@ def test_welchs_estimate_gives_the_moving_average_model():
     values = signal.csd(x[None], x[:, None], **options)[1]
     h = mw.factorize(mw.ProductFilter.from_spectrum(np.moveaxis(values, -1, 0))).h
     assert np.abs(h[:3] - [np.eye(2), theta, 0 * theta]).max() <= 0.02
+
+
+def test_scipys_doubled_one_sided_values_are_pointed_out():
+    values = signal.welch(np.random.default_rng(0).standard_normal(2000), nperseg=32, nfft=64)[1]
+    with pytest.warns(mw.AccuracyWarning, match="return_onesided=False"):
+        mw.ProductFilter.from_spectrum(values, onesided=True)
+
+
+@pytest.mark.parametrize("p0", ["2", "sqrt(5)", "pi"])
+def test_exact_filters_are_equal_only_if_every_digit_is(p0):
+    p = mw.ProductFilter([p0, 1])
+    assert p != mw.ProductFilter([f"{p0} + 1e-30", 1])
+    assert {p} == {mw.ProductFilter([f"3*{p0}/3", "sqrt(1)"])}
+
+
+@pytest.mark.parametrize("option", [{"digits": 30}, {"exact": True}])
+def test_tol_does_not_go_with_more_digits(option):
+    six = np.char.mod("%.6f", mw.product_filter("chui-lian").coefficients).tolist()
+    with pytest.raises(mw.MwdesignError, match="and tol do not go together"):
+        mw.factorize(mw.ProductFilter(six, tol=5e-7), **option)

@@ -101,6 +101,28 @@ def test_riccati_is_never_silently_wrong(number, scale):
     assert error <= 2 * result.error_estimate
 
 
+@stalls
+@pytest.mark.parametrize("method", METHODS)
+def test_a_method_runs_the_same_without_the_default_factor(method, monkeypatch):
+    def refuse(*_):
+        raise mw.ConvergenceError("no factor")
+
+    informed = mw.factorize("example5", method, max_iter=100)
+    monkeypatch.setattr("mwdesign.spectral.solver._solve", refuse)
+    alone = mw.factorize("example5", method, max_iter=100)
+    assert np.array_equal(alone.h, informed.h)
+    assert alone.error_estimate >= informed.error_estimate
+
+
+@stalls
+def test_a_method_runs_on_exact_data_that_are_too_large_for_the_default():
+    p = np.multiply.outer([2, *[0] * 150, 1], np.eye(2, dtype=int))
+    with pytest.raises(mw.InvalidFilterError, match="limit is 300"):
+        mw.factorize(p)
+    # Each channel is 1 + z^-151, so step k of the fixed point has H_0² = (k + 2) / (k + 1).
+    assert np.allclose(mw.factorize(p, "fixed-point", max_iter=3).h[0], np.eye(2) * 1.25**0.5)
+
+
 def test_a_rank_deficient_problem_needs_the_default_method():
     with pytest.raises(mw.ConvergenceError, match="rank 1 of 2"):
         mw.factorize(np.multiply.outer([5, 2], np.ones((2, 2))), "newton")

@@ -8,6 +8,8 @@ from mwdesign.construct.completion.wavelets import MAX_DEFECT
 from mwdesign.core.product import ProductFilter, coefficients_of, true_degree
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array, precision
+from mwdesign.spectral.positivity import refuse_if_negative
+from mwdesign.spectral.problem import COMPUTED, Problem
 
 #: What float64 leaves of the sums that make a product filter from an orthogonal H.
 _FLOAT_DEFECT = 32 * EPS
@@ -44,6 +46,10 @@ def halfband(p: ProductFilter) -> ProductFilter:
     if not exact and (defect := _checked_defect(data, tol)) > max(2 * tol, _FLOAT_DEFECT):
         tol = _UNSEEN * defect
         notes.append(f"P is halfband only to {defect:.1e}, so it was treated as rounded data.")
+    if scale != 1:
+        # The amount that a refusal advises to add must be in the caller's units.
+        given = Problem.of(ProductFilter(coefficients_of(p), tol=tol * scale, notes=p.notes))
+        refuse_if_negative(given, given.rounding(COMPUTED))
     # An even last coefficient is zero, whatever rounding has left in it.
     odd = np.where(np.arange(len(data))[:, None, None] % 2, FLOAT.array(data), 0)
     odd[0] = np.eye(p.multiplicity)

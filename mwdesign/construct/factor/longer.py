@@ -16,6 +16,7 @@ from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.numerics.gauss_newton import System, orthonormality
 from mwdesign.numerics.polynomials import padded
 from mwdesign.numerics.subspaces import null_space
+from mwdesign.spectral.status import report
 
 #: Taps × multiplicity² up to which factors are searched at all.
 MAX_SIZE = 150
@@ -44,6 +45,7 @@ class _Problem:
         taps, r, size = factors.low.shape
         self.factors, self.rounding = factors, rounding
         self.rules = SumRuleEquations(taps, order)
+        self._activity = f"searching the factors of {taps} taps and order {order}"
         f = padded(factors.f, 0, taps - len(factors.f), FLOAT)
         self.chains = self.rules.chains(f, tolerance_for(rounding))
         like = [np.zeros(shape, dtype=f.dtype) for shape in ((size, r), (order, r))]
@@ -74,6 +76,7 @@ class _Problem:
         return self.system.pack([c, self.rules.fitted(h)])
 
     def solution(self, start: Array) -> _Solution | None:
+        report(self._activity)
         x, error = self.system.solve(start, max(self.rounding, _SOLVED))
         if error > max(10 * self.rounding, _ACCEPTED):
             return None

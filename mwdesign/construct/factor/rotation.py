@@ -120,5 +120,6 @@ def _no_zero_at_minus_one(b: Array) -> InvalidFilterError:
     return InvalidFilterError(
         "P gives no scaling function: that needs a zero of det P at z = -1, but the least "
         f"eigenvalue of P(-1) is {least:.3g}. If that is rounding, say so with tol=. An "
-        "orthogonal bank without a scaling function is complete(factorize(p).h)."
+        "orthogonal bank without a scaling function is complete(factorize(p).h), for a p that is "
+        "scaled so that P_0 is the identity."
     )

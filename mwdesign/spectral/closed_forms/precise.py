@@ -17,6 +17,7 @@ from mwdesign.numerics.polynomials import autocorrelation
 from mwdesign.spectral.circle import pencil
 from mwdesign.spectral.circle.deflation import Deflation
 from mwdesign.spectral.closed_forms.determinant import unit_circle_zeros
+from mwdesign.spectral.closed_forms.fejer_riesz import from_roots, in_cosines
 from mwdesign.spectral.positivity import not_positive, refuse_if_negative
 from mwdesign.spectral.problem import MAX_SIZE, Problem
 from mwdesign.spectral.result import Solution
@@ -32,7 +33,9 @@ _FAILURES = 3
 #: Doubling that takes longer than this has met a zero on the circle, or very near it.
 _QUICK_STEPS = 24
 #: The largest r * m that is solved in high precision throughout: a few minutes' work.
-_MAX_SINGULAR_SIZE = 300
+MAX_SINGULAR_SIZE = 300
+#: The degrees at which the roots of a scalar P are the faster way, and take at most a minute.
+_FEWEST_ROOTS, _MOST_ROOTS = 16, 600
 #: Float corrections are used where the float factor is at least this accurate.
 _REFINABLE = 1e-11
 #: The step of the difference quotient that gives those corrections: each gains about six digits.
@@ -42,7 +45,8 @@ _DIFFERENCE_STEP = 1e-7
 def solve_precise(problem: Problem, digits: int) -> Solution:
     """The factor as FLINT numbers, every entry to `digits` digits, and zeros exactly zero."""
     start = solve_regular(problem.p, problem.rounding()) if problem.size <= MAX_SIZE else None
-    if start is None:
+    cosines = in_cosines(problem) if _FEWEST_ROOTS <= problem.size <= _MOST_ROOTS else None
+    if start is None and cosines is None:
         _refuse_early(problem)
     # The data can place a zero near the circle only as finely as they are written, so this
     # many digits tell such a zero from one on it.
@@ -56,6 +60,8 @@ def solve_precise(problem: Problem, digits: int) -> Solution:
             current = None
             if start is not None and start.error <= _REFINABLE:
                 current = _refine(p, previous or start, fine)
+            if cosines is not None:
+                current = current or from_roots(problem, cosines, fine)
             current = current or _deflate_and_double(p, fine)
             if (
                 current
@@ -74,11 +80,11 @@ def solve_precise(problem: Problem, digits: int) -> Solution:
 
 def _refuse_early(problem: Problem) -> None:
     refuse_if_negative(problem, problem.rounding())
-    if problem.size > _MAX_SINGULAR_SIZE:
+    if problem.size > MAX_SINGULAR_SIZE:
         raise InvalidFilterError(
             f"P is exact, and multiplicity times degree is {problem.size}; the limit is "
-            f"{_MAX_SINGULAR_SIZE} if it is singular or nearly so, and otherwise {MAX_SIZE}. Pass "
-            "its coefficients as floats."
+            f"{MAX_SINGULAR_SIZE} if it is singular or nearly so ({_MOST_ROOTS} if it is also "
+            f"scalar and rational), and otherwise {MAX_SIZE}. Pass its coefficients as floats."
         )
 
 

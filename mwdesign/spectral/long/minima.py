@@ -73,11 +73,13 @@ def minima(p: Array, grid: Grid, tolerance: float) -> Minima:
     depths, steepness, orders = at(0, t), np.abs(at(2, t)) / 2, np.ones(len(t), int)
     tolerance = max(tolerance, -2 * depths.min(initial=0))
     is_flat = (depths <= tolerance) & (steepness < math.sqrt(tolerance))
+    # Newton's method only creeps towards a multiple zero, and stops where P is not yet that low.
+    is_flat |= steepness < width**2 * np.abs(at(4, t))
     for order in range(2, _MAX_ORDER + 1 if is_flat.any() else 0):
         centre = root(2 * order - 1, t, 1.5)
         *lower, leading = (np.abs(at(k, centre)) for k in range(2 * order + 1))
         fits = is_flat & (np.max(lower, axis=0) <= tolerance) & (leading > CLEAR * tolerance)
-        t[fits], orders[fits] = centre[fits], order
+        t[fits], orders[fits], depths[fits] = centre[fits], order, at(0, centre)[fits]
         steepness[fits] = leading[fits] / math.factorial(2 * order)
     # Rounding leaves several minima in the valley around a multiple zero. One stands for all.
     angles = centres + t / taps

@@ -25,8 +25,8 @@ _POINTS = 256
 _WEIGHT = 10
 #: A good start needs three to five steps. They end if five in a row are not the shortest.
 _PATIENCE, _STEPS = 5, 40
-#: Zeros that stand out clearly from the rounding show a stop band, if there are this many.
-_SEVERAL = 3
+#: Zeros whose steepness is this many times the rounding show a stop band, if there are that many.
+_DISTINCT, _SEVERAL = 10, 3
 #: Convergence is quadratic once a step is this many times shorter than the one before.
 _CONTRACTION = 10
 #: Perturbed copies of P that measure the error.
@@ -64,6 +64,10 @@ def hold_zeros(p: Array, rounding: float) -> tuple[Solution, bool]:
 
     h = iterates[-1]
     error = FLOAT.norm(solve(_residual(p, h, conditions))) if min(sizes) else EPS
+    points, orders = np.exp(1j * zeros.angles[is_on]), zeros.orders[is_on]
+    clearances = np.maximum(zeros.steepness[is_on] / zeros.tolerance, 1)
+    # What H changes by if a zero leaves the circle as far as the rounding allows.
+    leeway, is_clear = FLOAT.norm(h) / taps * clearances ** (-0.5 / orders), clearances > _DISTINCT
     for draw in np.random.default_rng(0).standard_normal((_DRAWS, 2, *p.shape)):
         report("estimating the error")
         shake = draw[0] if grid.is_real else draw[0] + 1j * draw[1]
@@ -71,21 +75,23 @@ def hold_zeros(p: Array, rounding: float) -> tuple[Solution, bool]:
         moved = _conditions(minima(shaken, grid, zeros.tolerance), taps)
         is_alike = moved.shape == conditions.shape
         step = solve if is_alike else _least_squares(_jacobian(h, moved), taps)
-        error = max(error, FLOAT.norm(step(_residual(shaken, h, moved))))
+        change = FLOAT.norm(step(_residual(shaken, h, moved)))
+        if len(moved) < len(conditions) and is_on.any() and is_clear.all():
+            # With a zero let go the step is singular, and its length means nothing.
+            change = min(change, float(leeway.sum()))
+        error = max(error, change)
     if not _is_minimum_phase(h, grid):
         error = max(error, FLOAT.norm(h - iterates[0]))
-    clearances = np.maximum(zeros.steepness[is_on] / zeros.tolerance, 1)
     # A few flat minima may be within the rounding by chance, with their zeros off the circle.
     if is_on.any() and np.log(clearances).sum() < _SEVERAL * math.log(CLEAR):
-        error = max(error, FLOAT.norm(h) / taps / math.sqrt(clearances.min()))
+        error = max(error, float(leeway.max()))
 
-    points, orders = np.exp(1j * zeros.angles[is_on]), zeros.orders[is_on]
     if grid.is_real:
         is_pair = np.abs(points.imag) > grid.spacing / 2
         points = np.r_[np.where(is_pair, points, np.sign(points.real)), points[is_pair].conj()]
         orders = np.r_[orders, orders[is_pair]]
     *_, h = factors = [factor.reshape(p.shape) for factor in iterates]
-    order, is_clear = int(orders.max(initial=0)), clearances > 10
+    order = int(orders.max(initial=0))
     solution = Solution(h, error, unit_zeros(points, 2 * orders), factors, order > 0, order)
     return solution, order < 2 and bool(is_clear.all() or is_clear.sum() >= _SEVERAL)
 
