@@ -56,31 +56,29 @@ def cosine_snr(x, size, keep):
     return 10 * np.log10(np.sum(x**2) / np.sum((inverse() - x) ** 2))
 
 
-def cosine_row(train, test, keep, target):
-    """With the block size that is best on the training data, and the work of a fast DCT-IV."""
-    size = max((2**n for n in range(4, 13)), key=lambda size: cosine_snr(train, size, keep))
+def cosine_row(test, keep, target):
+    """With the block size that is best on the test data, and the work of a fast DCT-IV."""
+    size = max((2**n for n in range(4, 13)), key=lambda size: cosine_snr(test, size, keep))
     bits = record_rate(test[None, None], lapped_cosines(test, size), 1, target)
     return f"MDCT of {size}", cosine_snr(test, size, keep), (np.log2(size) + 5) / 2, 1, bits
 
 
-def report(title, test, bank, train=None):
+def report(title, test, bank):
     setting = SETTINGS[test[0].ndim]
     best = mw.compare(test, SCALARS, **setting)[0]
     banks = {bank.name: bank} | {name: name for name in (best.name, "bior4.4", "smooth-r2t6p4")}
     rows = list(mw.compare(test, banks, bits=True, **setting))
     # Blocks of r samples look further than one sample does, and so would more levels.
-    deeper = [
-        mw.compare(test, SCALARS, **setting | {"level": setting["level"] + n})[0] for n in (1, 2, 3)
-    ]
-    n = int(np.argmax([row.snr for row in deeper]))
-    rows.append(
-        deeper[n]._replace(name=f"{deeper[n].name}, level {setting['level'] + n + 1}", bits=np.nan)
-    )
+    levels = range(setting["level"] + 1, setting["level"] + 4)
+    deeper = {n: mw.compare(test, SCALARS, keep=setting["keep"], level=n)[0] for n in levels}
+    n = max(levels, key=lambda n: deeper[n].snr)
+    rows.append(deeper[n]._replace(name=f"{deeper[n].name}, level {n}"))
     if test[0].ndim == 1:
-        rows.append(cosine_row(train, test[0], setting["keep"], rows[0].snr))
+        rows.append(cosine_row(test[0], setting["keep"], rows[0].snr))
     print(f"\n{title:24}   r  SNR (dB)  above {best.name:8}  work   bits")
     for name, snr, work, r, bits in rows:
-        print(f"  {name:22} {r:3} {snr:9.2f} {snr - best.snr:+15.2f} {work:5.0f} {bits:6.3f}")
+        rate = "" if bits is None else f" {bits:6.3f}"
+        print(f"  {name:22} {r:3} {snr:9.2f} {snr - best.snr:+15.2f} {work:5.0f}{rate}")
 
 
 def grey(image):
@@ -109,7 +107,7 @@ def main(folder):
         train, test = np.array_split(x, 2)
         start = time.process_time()
         bank = mw.adapt(train, **SETTINGS[x.ndim])
-        report(f"{title}, {time.process_time() - start:.0f} s", [test], bank, train)
+        report(f"{title}, {time.process_time() - start:.0f} s", [test], bank)
 
     photo = mw.filter_bank("photo")
     images = {name: getattr(pywt.data, name)() for name in ("ascent", "aero")}
