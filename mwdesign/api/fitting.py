@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import threading
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 #: So many components of φ and of ψ can be told apart in one panel.
 _DRAWN = 4
+#: BLAS has one count of threads for the whole process, so fits take turns at setting it.
+_BLAS = threading.RLock()
 
 
 def adapt(
@@ -104,7 +107,7 @@ def adapted(
     names = set(tabulated_names())
     scalars = list(dict.fromkeys(filter_bank(name) for name in wavelist() if name in names))
     # The products are small. Threads would slow them down, and could change their last digits.
-    with threadpool_limits(1):
+    with _BLAS, threadpool_limits(1):
         return adaptation(
             task,
             scalars,
@@ -219,7 +222,8 @@ def _entrant(wavelet: Any, place: int) -> tuple[str, Any]:
 def _checked_start(start: FilterBank, multiplicity: int | None, orthogonal: bool) -> FilterBank:
     checked_reconstruction(start)
     size = start.multiplicity
-    if any(map(np.iscomplexobj, (start.h, start.g, start.dual.h, start.dual.g, start.prefilter))):
+    filters: list[Any] = [start.h, start.g, start.dual.h, start.dual.g, start.prefilter]
+    if any(map(np.iscomplexobj, filters)):
         raise InvalidFilterError("The start is complex, but only real banks can be fitted.")
     if size > MAX_MULTIPLICITY or (multiplicity or size) % size:
         raise InvalidArgumentError(

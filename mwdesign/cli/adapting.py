@@ -37,7 +37,8 @@ def _read_task(
     from mwdesign.apply.compression.task import checked_record, task_of
     from mwdesign.io.signals.formats import read_signal
 
-    records, notes = [], []
+    records = []
+    notes: list[str] = []
     for file in files:
         signal = read_signal(file, **reading)
         records.append(checked_record(signal.samples, str(file), signal.axes))

@@ -41,7 +41,7 @@ def draw_gain(axes: list[Axes], shares: Array, snrs: Mapping[str, Array], keep: 
         errors.loglog(100 * shares, 10 ** (-snr / 20), label=name, **look)
         gains.semilogx(100 * shares, snr - base, **look)
     errors.set(ylabel="relative RMS error", title="On the data that were held back")
-    gains.set(ylabel="dB", title=f"SNR above that of {rival}")
+    gains.set(ylabel="dB", title=f"SNR above {rival}, the best scalar wavelet")
     errors.legend(frameon=False, fontsize=style.FONT_SIZE)
     for ax in axes:
         ax.axvline(100 * keep, color=style.GUIDE_COLOUR, linewidth=style.LINE_WIDTH, zorder=0)
@@ -49,3 +49,4 @@ def draw_gain(axes: list[Axes], shares: Array, snrs: Mapping[str, Array], keep: 
         ax.set_xticks([], minor=True)
         ax.set_xlabel("coefficients kept (%)")
         style.tidy(ax)
+        ax.tick_params(which="minor", labelsize=style.FONT_SIZE - 1)

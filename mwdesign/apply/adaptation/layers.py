@@ -90,7 +90,8 @@ class Layers:
         """Multiply the layers out, from the output towards the samples."""
         r = self.multiplicity
         pairs, (start, prefilter) = self._pairs, _toeplitz(self.start, r, len(self.matrices))
-        outputs, columns = [], np.tile(np.eye(2 * r), (2, 1, 1))
+        outputs: list[Array] = []
+        columns = np.tile(np.eye(2 * r), (2, 1, 1))
         for k in reversed(range(len(pairs))):
             outputs.insert(0, columns)
             columns = _pad(_blockwise(pairs[k].mT, columns), *_margins(k, r, 2))

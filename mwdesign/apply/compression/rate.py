@@ -69,7 +69,7 @@ def _bracket(falling: Callable[[float], float], guess: float) -> tuple[float, fl
 def _band_bits(band: Array, r: int) -> float:
     """With one table for the band or one for each component of its vectors, whichever is less."""
     components = np.ndindex(*[r] * (band.ndim - 2))
-    parts = (band[(..., *(slice(n, None, r) for n in offsets))] for offsets in components)
+    parts = (band[:, :, *(slice(n, None, r) for n in offsets)] for offsets in components)
     return min(_bits(band), sum(map(_bits, parts)))
 
 

@@ -79,10 +79,10 @@ class Task:
     def split(self) -> tuple[Task, Task]:
         """Three quarters to fit to, and one quarter to hold back."""
         if len(self.records) >= _MANY:
-            rest = [x for n, x in enumerate(self.records) if n % 4 != 3], self.records[3::4]
+            rest, held = [x for n, x in enumerate(self.records) if n % 4 != 3], self.records[3::4]
         else:
-            rest = tuple(map(list, zip(*map(_quarter, self.records), strict=True)))
-        return replace(self, records=rest[0]), replace(self, records=rest[1])
+            rest, held = map(list, zip(*map(_quarter, self.records), strict=True))
+        return replace(self, records=rest), replace(self, records=held)
 
     def centred(self) -> Task:
         """Without the mean of each row."""
