@@ -80,6 +80,13 @@ def test_a_count_that_stops_at_the_limit_says_so(monkeypatch):
         assert mw.approximation_order(masks.blocked(masks.lowpass("db10"))) == 8
 
 
+def test_the_exponent_is_then_a_lower_bound(monkeypatch):
+    monkeypatch.setattr(sum_rules, "MAX_UNKNOWNS", 16)
+    report = mw.analyze(masks.blocked(masks.lowpass("db20")))
+    assert report.sobolev_is_lower_bound
+    assert report.sobolev < mw.sobolev("db20")
+
+
 @given(st.integers(1, 12), st.lists(st.floats(0.1, 1), min_size=0, max_size=4))
 def test_scalar_order_is_the_multiplicity_of_the_zero(order, zeros):
     h = np.poly([-1] * order + [-0.5 * zero for zero in zeros])

@@ -42,13 +42,14 @@ def assess(mask: Mask, rules: SumRules) -> Smoothness:
     value = exponent(rules)
     convergent = rules.order > 0 and value > 0
     caveats = [rules.caveat, _accuracy_caveat(rules, value)]
-    stable = convergent and has_stable_shifts(mask, rules)
-    if not stable:
-        cause = (
-            "the shifts of phi are not stable, to within rounding"
-            if convergent
-            else "the cascade does not converge"
-        )
+    cause = None
+    if not convergent:
+        cause = "the cascade does not converge"
+    elif rules.is_cut_short and 4.0**-value <= _unused(rules.h, rules.order):
+        cause = "the sum rules that were not counted may raise it"
+    elif not has_stable_shifts(mask, rules):
+        cause = "the shifts of phi are not stable, to within rounding"
+    if cause:
         caveats.append(f"The Sobolev exponent {value:.6g} is only a lower bound, because {cause}.")
         if not rules.order:
             caveats.append(why_no_sum_rule(mask, rules))
@@ -57,7 +58,7 @@ def assess(mask: Mask, rules: SumRules) -> Smoothness:
                 "H has several independent scaling functions, as when it splits into separate "
                 "filters. The figures of phi are not determined: analyse the filters one by one."
             )
-    return Smoothness(value, convergent, not stable, tuple(filter(None, caveats)))
+    return Smoothness(value, convergent, bool(cause), tuple(filter(None, caveats)))
 
 
 def exponent(rules: SumRules) -> float:
@@ -100,14 +101,18 @@ def _radius(rules: SumRules) -> float:
     cheap = 2 if transfer.size_of(h) > transfer.DENSE_ROWS else power_series.FLOAT_ORDER
     if r == 1 or rules.order <= cheap:
         return _radius_with(rules, rules.order)
-    second = np.abs(other_eigenvalues(h.sum(axis=0) / SQRT2)).max()
     most = min(rules.order, max(power_series.FLOAT_ORDER, MAX_UNKNOWNS // r))
     for order in sorted({2, min(power_series.FLOAT_ORDER, most), most}):
         radius = _radius_with(rules, order)
-        # The rules left unused contribute eigenvalues up to 4^-order and second * 2^-order.
-        if radius > max(_SEPARATION * max(4.0**-order, second * 2.0**-order), 4.0**-_DELICATE):
+        if radius > _unused(h, order):
             break
     return radius
+
+
+def _unused(h: Array, order: int) -> float:
+    """A radius up to this may come from the sum rules beyond `order`, or from their rounding."""
+    second = np.abs(other_eigenvalues(h.sum(axis=0) / SQRT2)).max()
+    return max(_SEPARATION * max(4.0**-order, second * 2.0**-order), 4.0**-_DELICATE)
 
 
 def _radius_with(rules: SumRules, order: int) -> float:

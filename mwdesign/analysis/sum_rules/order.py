@@ -52,9 +52,14 @@ class SumRules:
     series: Array | None = None
 
     @property
+    def is_cut_short(self) -> bool:
+        """Whether the count stopped at its limit, before a rule failed."""
+        return bool(np.isnan(self.failure))
+
+    @property
     def caveat(self) -> str | None:
         """Why the order may be wrong, if it may."""
-        if np.isnan(self.failure):
+        if self.is_cut_short:
             return (
                 f"The approximation order is at least {self.order}: for this matrix mask, "
                 f"the count stops when order * r reaches {MAX_UNKNOWNS}."
