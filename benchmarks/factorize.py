@@ -1,18 +1,25 @@
-"""`factorize` beside the Riccati solvers of SciPy and QuantEcon: times and errors, one thread.
+"""`factorize` beside its peers: times and errors, on one thread.
 
-pip install ".[benchmark]" && python benchmarks/factorize.py
+pip install ".[benchmark]" && python benchmarks/factorize.py [riccati fir cepstrum wilson honesty]
 """
 
 from timing import best_times  # isort: skip
 
+import sys
 import warnings
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from quantecon import solve_discrete_riccati
+from scipy import signal
 from scipy.linalg import solve_discrete_are
 
 import mwdesign as mw
 from mwdesign.spectral.paper.doubling import block_form
+
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "spectral"))
+from fir_designs import design, minimum_phase
 
 
 def by_riccati(solver, p):
@@ -56,8 +63,7 @@ def random_problem(r, m, rng):
     return mw.ProductFilter.from_factor(h).coefficients, h
 
 
-def main():
-    warnings.simplefilter("ignore")
+def riccati():
     print("Each time is followed by its ratio to mwdesign's.")
     for number in range(1, 8):
         p = mw.product_filter(f"example{number}")
@@ -75,5 +81,103 @@ def main():
         print(f"{label:17}{seconds:6.2f} s, or {seconds / unit:.2f} SciPy solves at r = m = 16")
 
 
+def residual(h, p):
+    return np.abs(signal.correlate(h, h) - p).max()
+
+
+def fir():
+    """Window designs beside SciPy's `minimum_phase`. The truth comes from certified roots."""
+    designs = [(61, 0.31, ("kaiser", 8)), (31, 0.31, ("kaiser", 12))]
+    designs += [(101, 0.31, "hamming"), (301, 0.31, "hamming"), (1001, 0.3137, "hamming")]
+    for taps, cutoff, window in designs:
+        h = signal.firwin(taps, cutoff, window=window)
+        p, truth = np.correlate(h, h, "full"), minimum_phase(h)
+        jobs = {"mwdesign": partial(mw.factorize, p), "SciPy": partial(signal.minimum_phase, p)}
+        times, ours, theirs = best_times(jobs), *(job() for job in jobs.values())
+        print(
+            f"{taps:5} taps {window!s:15}{1e3 * times['mwdesign']:6.0f} ms, "
+            f"{times['mwdesign'] / times['SciPy']:4.1f}x SciPy's | "
+            f"error {np.abs(ours.h.ravel() - truth).max():.0e}, "
+            f"estimate {ours.error_estimate:.0e}, residual {residual(ours.h.ravel(), p):.0e} | "
+            f"SciPy's error {np.abs(theirs - truth).max():.0e}",
+            flush=True,
+        )
+
+
+def plain_cepstrum(p, count):
+    """The factor of a two-sided P in the order of `correlate`."""
+    fft, ifft = (np.fft.fft, np.fft.ifft) if np.iscomplexobj(p) else (np.fft.rfft, np.fft.irfft)
+    lags = ifft(np.log(np.abs(fft(p, count))))[: count // 2]
+    lags[0] /= 2
+    return ifft(np.exp(fft(lags, count)))[: len(p) // 2 + 1]
+
+
+def plain_wilson(p, count):
+    """Wilson's iteration for a real P, until its step is at the level of rounding."""
+    taps, r, _ = p.shape
+    half = np.fft.rfft(p.swapaxes(1, 2), count, axis=0)
+    spectrum = half + half.conj().swapaxes(1, 2) - p[0]
+    values = np.linalg.cholesky(p[0]) + 0 * half
+    for _ in range(50):
+        inverse = np.linalg.inv(values)
+        whitened = inverse @ spectrum @ inverse.conj().swapaxes(1, 2)
+        lags = np.fft.irfft(whitened + np.eye(r), axis=0)[: count // 2]
+        lags[0] *= np.tri(r) - np.eye(r) / 2
+        before, values = values, values @ np.fft.rfft(lags, count, axis=0)
+        if np.abs(values - before).max() < 1e-7:
+            break
+    return np.fft.irfft(values, axis=0)[:taps]
+
+
+def on_a_grid(label, p, peer, misfit, goal):
+    """The peer gets the coarsest grid, a power of two, on which it reaches the goal."""
+    count = next(2**k for k in range(len(p).bit_length(), 25) if misfit(peer(p, 2**k)) <= goal)
+    times = best_times({"ours": partial(mw.factorize, p), "peer": partial(peer, p, count)}, 3)
+    print(
+        f"{label:26}{1e3 * times['ours']:6.0f} ms, {times['ours'] / times['peer']:.2f}x that of "
+        f"{peer.__name__} on {count} points | off by {misfit(mw.factorize(p).h):.0e}, "
+        f"the peer by {misfit(peer(p, count)):.0e}",
+        flush=True,
+    )
+
+
+def cepstrum():
+    """Residuals for 1 - |a|² with sup |a| = 0.9, as in quantum signal processing."""
+    rng = np.random.default_rng(0)
+    for degree in (2000, 10_000, 100_000):
+        for kind, unit in [("real", 1), ("complex", 1j)]:
+            a = rng.standard_normal(degree + 1) + unit * rng.standard_normal(degree + 1)
+            a *= 0.9 / np.abs(np.fft.fft(a, 32 * degree)).max()
+            p = -signal.correlate(a, a)
+            p[degree] = 1 + p[degree].real
+            label = f"degree {degree}, {kind}"
+            on_a_grid(label, p, plain_cepstrum, lambda h, p=p: residual(h.ravel(), p), 1e-13)
+
+
+def wilson():
+    """Errors for many channels and lags, as in Granger causality."""
+    p, truth = random_problem(16, 256, np.random.default_rng(0))
+    on_a_grid("r = 16, m = 256", p, plain_wilson, lambda h: np.abs(h - truth).max(), 1e-12)
+
+
+def honesty():
+    """Errors and their estimates on seeded FIR designs of every kind, against certified roots."""
+    for seeds, longest in [(range(10_000, 10_500), 64), (range(20_000, 20_300), 260)]:
+        rows = []
+        for h in (design(seed, longest) for seed in seeds):
+            p, truth = np.correlate(h, h, "full"), minimum_phase(h)
+            result = mw.factorize(p)
+            errors = [np.abs(x - truth).max() for x in (result.h.ravel(), signal.minimum_phase(p))]
+            rows.append([*errors, errors[0] / result.error_estimate])
+        ours, theirs, ratios = np.transpose(rows)
+        print(f"{len(seeds)} designs of up to {longest} taps: median, 90%, 99% and worst")
+        for label, values in [("error", ours), ("SciPy's", theirs), ("error/estimate", ratios)]:
+            print(f"  {label:15}", *(f"{x:.1e}" for x in np.quantile(values, [0.5, 0.9, 0.99, 1])))
+        print(f"  SciPy is the more accurate on {np.count_nonzero(theirs < ours)}", flush=True)
+
+
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore")
+    parts = {part.__name__: part for part in (riccati, fir, cepstrum, wilson, honesty)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -109,7 +109,9 @@ def _from_rounded(p: ProductFilter, taps: int | None, method: str) -> Array:
     if tol and error > max(GROWTH * tol, UNSEEN_ROUNDING):
         warn_accuracy(
             f"Data rounded to {tol:.0e} determine H only to about {error:.0e} with the method "
-            f"{method!r}. Exact coefficients and the method 'auto' give full precision."
+            f"{method!r}. The bank is one that fits them, and may be far closer if its sum "
+            "rules pin it down. Exact coefficients and the method 'auto' give full "
+            "precision."
         )
     if method == "auto" and error > COARSEST_ROUNDING:
         # The user has been warned. What is left is to take the factor for what it is: an

@@ -22,9 +22,10 @@ from mwdesign.exact.arithmetic import FLOAT, Array, Precise, each, precision
 from mwdesign.spectral.closed_forms.precise import MAX_SINGULAR_SIZE, solve_precise
 from mwdesign.spectral.closed_forms.proof import closed_form
 from mwdesign.spectral.paper.iterations import METHODS, run
-from mwdesign.spectral.problem import MAX_SIZE, Problem
+from mwdesign.spectral.positivity import refuse_if_negative
+from mwdesign.spectral.problem import COMPUTED, MAX_SIZE, Problem
 from mwdesign.spectral.result import Factorization, Solution
-from mwdesign.spectral.rounded import solve_rounded
+from mwdesign.spectral.rounded import solve_regular, solve_rounded
 from mwdesign.spectral.status import watched
 
 MAX_DIGITS = 2000
@@ -33,6 +34,8 @@ MAX_ITERATIONS = 10_000_000
 _WARNING_LEVEL = 1e-8
 #: Enough digits that rounding them gives the nearest float64.
 _FLOAT_DIGITS = 20
+#: Up to this r * m, the default method takes seconds even if P is singular.
+_QUICK_SIZE = 128
 
 
 def factorize(
@@ -162,13 +165,7 @@ def _iterate(problem: Problem, method: str, max_iter: int | None) -> Factorizati
             f"P is too large for the method {method!r}: multiplicity times degree is "
             f"{problem.size}, and the limit is {MAX_SIZE}. Use the method 'auto'."
         )
-    reference = None
-    with suppress(ConvergenceError):
-        try:
-            reference = _solve(problem)[1]
-        except InvalidFilterError:
-            # Exact data may be past their limit, or negative by less than floats can show.
-            reference = solve_rounded(problem)
+    reference = _reference(problem)
     if reference and reference.h.shape != problem.p.shape:
         raise ConvergenceError(
             f"The method {method!r} needs a P of full rank, but this one has rank "
@@ -180,6 +177,20 @@ def _iterate(problem: Problem, method: str, max_iter: int | None) -> Factorizati
     else:
         solution = Solution(h, FLOAT.norm(h))
     return replace(_report(problem, solution), history=tuple(history))
+
+
+def _reference(problem: Problem) -> Solution | None:
+    """The default method's factor, unless it would take far longer than the run that it judges."""
+    with suppress(ConvergenceError):
+        if problem.size <= _QUICK_SIZE:
+            # Exact data may be negative by less than floats can show.
+            with suppress(InvalidFilterError):
+                return _solve(problem)[1]
+        if problem.size <= _QUICK_SIZE or problem.p.shape[1] == 1:
+            return solve_rounded(problem)
+        refuse_if_negative(problem, problem.rounding(COMPUTED))
+        return solve_regular(problem.p, problem.rounding())
+    return None
 
 
 def _report(problem: Problem, solution: Solution, h: Array | None = None) -> Factorization:

@@ -140,6 +140,11 @@ def test_four_decimals_give_the_true_order(name, order):
     assert np.abs(bank.h - mw.design(name).h).max() <= 1e-5
 
 
+def test_a_negative_table_is_refused_in_its_own_units():
+    with pytest.raises(mw.InvalidFilterError, match=r"down to -0\.2\. .* Add 0\.2"):
+        mw.design([2.0, 1.1])
+
+
 def test_two_sided_coefficients():
     bank = mw.design([-1, 0, 9, 16, 9, 0, -1])
     assert np.allclose(bank.h.ravel(), pywt.Wavelet("db2").rec_lo, rtol=1e-15, atol=0)

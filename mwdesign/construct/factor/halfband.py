@@ -46,10 +46,9 @@ def halfband(p: ProductFilter) -> ProductFilter:
     if not exact and (defect := _checked_defect(data, tol)) > max(2 * tol, _FLOAT_DEFECT):
         tol = _UNSEEN * defect
         notes.append(f"P is halfband only to {defect:.1e}, so it was treated as rounded data.")
-    if scale != 1:
-        # The amount that a refusal advises to add must be in the caller's units.
-        given = Problem.of(ProductFilter(coefficients_of(p), tol=tol * scale, notes=p.notes))
-        refuse_if_negative(given, given.rounding(COMPUTED))
+    # The advice of a refusal must be for the data as they were given, in their own units.
+    given = Problem.of(ProductFilter(coefficients_of(p), tol=tol * scale or p.tol, notes=p.notes))
+    refuse_if_negative(given, given.rounding(COMPUTED))
     # An even last coefficient is zero, whatever rounding has left in it.
     odd = np.where(np.arange(len(data))[:, None, None] % 2, FLOAT.array(data), 0)
     odd[0] = np.eye(p.multiplicity)
