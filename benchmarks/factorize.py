@@ -156,13 +156,15 @@ def cepstrum():
 
 def wilson():
     """Errors for many channels and lags, as in Granger causality."""
-    p, truth = random_problem(16, 256, np.random.default_rng(0))
-    on_a_grid("r = 16, m = 256", p, plain_wilson, lambda h: np.abs(h - truth).max(), 1e-12)
+    _, truth = random_problem(16, 256, np.random.default_rng(0))
+    for label, h in [("", truth), (", taps like 0.9^k", truth * 0.9 ** np.r_[:257][:, None, None])]:
+        p = mw.ProductFilter.from_factor(h).coefficients
+        on_a_grid(f"16 x 256{label}", p, plain_wilson, lambda x, h=h: np.abs(x - h).max(), 1e-12)
 
 
 def honesty():
     """Errors and their estimates on seeded FIR designs of every kind, against certified roots."""
-    for seeds, longest in [(range(10_000, 10_500), 64), (range(20_000, 20_300), 260)]:
+    for seeds, longest in [(range(50_000, 50_500), 64), (range(60_000, 60_300), 260)]:
         rows = []
         for h in (design(seed, longest) for seed in seeds):
             p, truth = np.correlate(h, h, "full"), minimum_phase(h)

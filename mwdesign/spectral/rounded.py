@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mwdesign.core.rounding import FLOAT_ROUNDING
 from mwdesign.errors import ConvergenceError, InvalidFilterError
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array
 from mwdesign.spectral.circle.projection import divide_out_zeros
@@ -57,7 +58,8 @@ def solve_rounded(problem: Problem) -> Solution:
         held, is_simple = _held(p, rounding)
         # Zeros that crowd together mislead holding, and a short filter can afford to divide.
         is_final = len(p) > _DIVISIBLE or (is_simple and len(p) >= _SHORT)
-        if held and (is_final or held.error <= _BOUND_SUFFICES):
+        goal = _BOUND_SUFFICES if len(p) >= _SHORT else FLOAT_ROUNDING
+        if held and (is_final or held.error <= goal):
             return held
     # The pencil adds to what holding has found only where the digits show multiple zeros.
     search = not held or len(p) < _LONG or (held.longest_chain > 1 and not problem.source.tol)

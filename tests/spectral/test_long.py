@@ -66,6 +66,23 @@ def test_the_estimate_is_honest_on_seeded_designs():
     assert np.quantile(errors, 0.9) <= 1e-8
 
 
+@pytest.mark.parametrize(("seed", "longest"), [(10390, 64), (5175, 260)])
+def test_a_zero_that_crosses_the_circle_is_brought_back(seed, longest):
+    h = design(seed, longest)
+    assert error(factor(h), minimum_phase(h)) <= 1e-5
+
+
+@pytest.mark.parametrize("radius", [0.5, 0.99, 0.999])
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_a_long_matrix_filter_with_a_zero_near_the_circle(radius, is_complex):
+    rng = np.random.default_rng(0)
+    h = known.gaussian(rng, (60, 2, 2), is_complex) / 100
+    h[0] = np.eye(2)
+    h = known.with_zero(h, radius * np.exp(1j), rng, is_complex)
+    result = mw.factorize(known.product_of(h))
+    assert error(result, h) <= min(1e-12, 10 * result.error_estimate)
+
+
 def test_a_complex_band_pass():
     h, carrier = signal.firwin(64, 0.23, window=("kaiser", 6)), np.exp(0.7j * np.arange(64))
     assert error(factor(h * carrier), minimum_phase(h) * carrier) <= 1e-10

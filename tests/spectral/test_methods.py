@@ -61,6 +61,12 @@ def test_fixed_point_errors_fall_like_one_over_n(method, number):
     assert found[399] / found[799] == pytest.approx(2, rel=0.03)
 
 
+@stalls
+def test_steps_that_grow_for_a_while_are_no_stall():
+    # Rounding makes example 7 regular, so the iteration settles, though on another factor.
+    assert mw.factorize("example7", "fixed-point").residual <= 1e-9
+
+
 def test_newton_is_quadratic_on_example_1():
     found = errors(1, "newton")
     assert found[1] <= found[0] ** 2

@@ -33,6 +33,8 @@ _CONTRACTION = 10
 _DRAWS = 4
 #: Taps of size one have half of their bits above the inverse of this.
 _SHORT = 2.0**24
+#: Up to this many taps, the roots of H take about as long as Newton's method.
+_MOST_ROOTS = 1024
 #: Columns in a block of the QR decomposition.
 _BLOCK = 96
 
@@ -47,23 +49,16 @@ def hold_zeros(p: Array, rounding: float) -> tuple[Solution, bool]:
     spread = max(shown, (rounding - 2 * EPS) * math.sqrt(taps), EPS * np.linalg.norm(p) / 2)
 
     powers = np.maximum(grid.spectrum(p).ravel(), 0) + zeros.tolerance / 10
-    iterates, sizes = [cepstral_factor(grid, powers, taps)], [math.inf]
-    while min(sizes) in sizes[-_PATIENCE:] and len(sizes) <= _STEPS:
-        report(f"holding {len(is_on)} zeros, step {len(sizes)}")
-        solve = _least_squares(_jacobian(iterates[-1], conditions), taps)
-        iterates.append(h := iterates[-1] - solve(_residual(p, iterates[-1], conditions)))
-        sizes.append(FLOAT.norm(h - iterates[-2]))
-        # The next step with the same Jacobian is nearly free. Its square is the residual it leaves.
-        rest = solve(_residual(p, h, conditions))
-        if np.linalg.norm(rest) ** 2 <= EPS and FLOAT.norm(rest) < sizes[-1] / _CONTRACTION:
-            iterates[-1], sizes[-1] = h - rest - solve(_residual(p, h - rest, conditions)), 0.0
-            break
-    del iterates[sizes.index(min(sizes)) + 1 :]
+    iterates, solve, has_converged = _newton(p, cepstral_factor(grid, powers, taps), conditions)
+    if taps <= _MOST_ROOTS and not _is_minimum_phase(iterates[-1], grid):
+        # Deep in a stop band, a step can carry a zero across the circle.
+        later, solve, has_converged = _newton(p, _reflected(iterates[-1], grid), conditions)
+        iterates += later
     if FLOAT.norm(_residual(p, iterates[-1], conditions[:0])) > zeros.tolerance:
         iterates.append(_damped(p, iterates[-1], conditions[:0], rounding))
 
     h = iterates[-1]
-    error = FLOAT.norm(solve(_residual(p, h, conditions))) if min(sizes) else EPS
+    error = FLOAT.norm(solve(_residual(p, h, conditions))) if not has_converged else EPS
     points, orders = np.exp(1j * zeros.angles[is_on]), zeros.orders[is_on]
     clearances = np.maximum(zeros.steepness[is_on] / zeros.tolerance, 1)
     # What H changes by if a zero leaves the circle as far as the rounding allows.
@@ -82,9 +77,9 @@ def hold_zeros(p: Array, rounding: float) -> tuple[Solution, bool]:
         error = max(error, change)
     if not _is_minimum_phase(h, grid):
         error = max(error, FLOAT.norm(h - iterates[0]))
-    # A few flat minima may be within the rounding by chance, with their zeros off the circle.
-    if is_on.any() and np.log(clearances).sum() < _SEVERAL * math.log(CLEAR):
-        error = max(error, float(leeway.max()))
+    # A few minima, or a flat one, may be within the rounding by chance, with zeros off the circle.
+    are_few = np.log(clearances).sum() < _SEVERAL * math.log(CLEAR)
+    error = float(leeway[~is_clear | are_few].max(initial=error))
 
     if grid.is_real:
         is_pair = np.abs(points.imag) > grid.spacing / 2
@@ -94,6 +89,35 @@ def hold_zeros(p: Array, rounding: float) -> tuple[Solution, bool]:
     order = int(orders.max(initial=0))
     solution = Solution(h, error, unit_zeros(points, 2 * orders), factors, order > 0, order)
     return solution, order < 2 and bool(is_clear.all() or is_clear.sum() >= _SEVERAL)
+
+
+def _newton(
+    p: Array, start: Array, conditions: Array
+) -> tuple[list[Array], Callable[[Array], Array], bool]:
+    """The iterates up to the shortest step, the last solver, and whether it converged."""
+    iterates, sizes = [start], [math.inf]
+    while min(sizes) in sizes[-_PATIENCE:] and len(sizes) <= _STEPS:
+        report(f"holding {len(conditions)} zeros, step {len(sizes)}")
+        solve = _least_squares(_jacobian(iterates[-1], conditions), len(p))
+        iterates.append(h := iterates[-1] - solve(_residual(p, iterates[-1], conditions)))
+        sizes.append(FLOAT.norm(h - iterates[-2]))
+        # The next step with the same Jacobian is nearly free. Its square is the residual it leaves.
+        rest = solve(_residual(p, h, conditions))
+        if np.linalg.norm(rest) ** 2 <= EPS and FLOAT.norm(rest) < sizes[-1] / _CONTRACTION:
+            iterates[-1] = h - rest - solve(_residual(p, h - rest, conditions))
+            return iterates, solve, True
+    return iterates[: sizes.index(min(sizes)) + 1], solve, False
+
+
+def _reflected(h: Array, grid: Grid) -> Array:
+    """H with the same modulus, and with the zeros that are clearly outside the circle inside it."""
+    roots = np.roots(h)
+    outside = roots[np.abs(roots) > math.exp(grid.spacing)]
+    w = np.exp(-2j * math.pi * np.arange(len(h)) / len(h))[:, None]
+    turned = np.fft.ifft(np.fft.fft(h) * ((w - outside.conj()) / (1 - outside * w)).prod(axis=1))
+    turned *= abs(turned[0]) / turned[0]
+    turned[0] = turned[0].real
+    return turned.real if grid.is_real else turned
 
 
 def _conditions(zeros: Minima, taps: int) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 
 from mwdesign.core.rounding import FULL_ACCURACY
 from mwdesign.exact.arithmetic import EPS, FLOAT, Array
-from mwdesign.spectral.grid import Grid, times
+from mwdesign.spectral.grid import SERIES_POINTS, Grid, times
 from mwdesign.spectral.positivity import lowest_point, negativity_allowed, smallest_eigenvalues
 from mwdesign.spectral.result import Solution
 from mwdesign.spectral.status import report
@@ -23,6 +23,8 @@ _ALIASING = 0.02
 _STEPS = 50
 #: A relative residual below this that no longer halves is roundoff.
 _NEAR_ROUNDOFF = 1000 * EPS
+#: After a relative step this small, the last inverse of H is good enough for the steps left.
+_SETTLED = 1e-5
 
 
 def cepstral_factor(grid: Grid, powers: Array, taps: int) -> Array:
@@ -37,9 +39,9 @@ def cepstral_factor(grid: Grid, powers: Array, taps: int) -> Array:
 def wilson(p: Array, rounding: Array, most_points: int) -> Solution | None:
     """The factor, or None if it takes a grid of more points or P is not positive on it."""
     taps, r, _ = p.shape
-    grid, iterates, needed = Grid.of(p, 4 if r > 1 else 8), list[Array](), 0.0
+    grid, iterates, needed = Grid.of(p, 2 if r > 1 else 8), list[Array](), 0.0
     while grid.count <= most_points:
-        spectrum, last = grid.spectrum(p), math.inf
+        spectrum, last, change = grid.spectrum(p), math.inf, math.inf
         channels = spectrum.diagonal(axis1=1, axis2=2).real
         if not channels.min() > 0:
             return None
@@ -50,12 +52,13 @@ def wilson(p: Array, rounding: Array, most_points: int) -> Solution | None:
         while len(iterates) < _STEPS:
             report(f"Wilson's step {len(iterates) + 1} on {grid.count} points")
             values = grid.values(h)
-            inverse = 1 / values if r == 1 else np.linalg.inv(values)
+            if change > _SETTLED:
+                inverse = 1 / values if r == 1 else np.linalg.inv(values)
             defect = spectrum - times(values, FLOAT.adjoint(values))
             size = float(np.linalg.norm(defect) / np.linalg.norm(spectrum))
             if size <= 4 * EPS or last / 2 < size < _NEAR_ROUNDOFF:
                 return _checked(p, rounding, grid, iterates or [h], values, inverse, defect)
-            step, aliasing = _newton_step(grid, taps, values, inverse, defect)
+            step, change, aliasing = _newton_step(grid, taps, values, inverse, defect)
             # Roundoff is spread over all lags, and no finer grid would change that.
             if aliasing > _ALIASING and size >= _NEAR_ROUNDOFF:
                 break
@@ -64,7 +67,9 @@ def wilson(p: Array, rounding: Array, most_points: int) -> Solution | None:
             iterates.append(h)
         else:
             return None
-        needed = needed or _points_needed(p, rounding)
+        # Looking ahead costs as much as a step on a grid this fine.
+        if grid.count >= SERIES_POINTS * taps:
+            needed = needed or _points_needed(p, rounding)
         if needed > most_points:
             return None
         grid = Grid(2 * grid.count, grid.is_real)
@@ -73,14 +78,15 @@ def wilson(p: Array, rounding: Array, most_points: int) -> Solution | None:
 
 def _newton_step(
     grid: Grid, taps: int, values: Array, inverse: Array, defect: Array
-) -> tuple[Array, float]:
-    """H times the causal half of H⁻¹ (P - H H*) H⁻*, and the share of that at the farthest lags."""
+) -> tuple[Array, float, float]:
+    """H times the causal half of H⁻¹ (P - H H*) H⁻*; that half's norm; the farthest lags' share."""
     r = values.shape[1]
     relative = grid.taps(times(times(inverse, defect), FLOAT.adjoint(inverse)))
     aliasing = _share(relative, 7 / 16, 9 / 16)
     # Of all the ways to split lag 0, this one keeps H_0 triangular.
     relative[0] *= np.tri(r) - np.eye(r) / 2
-    return grid.taps(times(values, grid.values(relative[:taps])))[:taps], aliasing
+    step = grid.taps(times(values, grid.values(relative[:taps])))[:taps]
+    return step, float(np.linalg.norm(relative[:taps])), aliasing
 
 
 def _checked(
@@ -100,7 +106,7 @@ def _checked(
     if error > FULL_ACCURACY:
         # That bound is pessimistic. What the rounding of P would add to the next step is not.
         shaken = rounding * np.random.default_rng(0).uniform(-1, 1, p.shape)
-        step, _ = _newton_step(grid, len(p), values, inverse, defect + grid.spectrum(shaken))
+        step, *_ = _newton_step(grid, len(p), values, inverse, defect + grid.spectrum(shaken))
         error = FLOAT.norm(step)
     return Solution(iterates[-1], error, iterates=iterates)
 

@@ -19,6 +19,8 @@ from mwdesign.spectral.status import report
 
 #: An iteration has stalled when this many steps in a row fail to be its smallest so far.
 _PATIENCE = 12
+#: Far from its limit, it is given one of this many parts of its usual number of steps.
+_STRETCHES = 10
 #: A direct solver that leaves this residual, relative to P, has found no factor.
 _UNUSABLE = 1e-3
 
@@ -43,7 +45,9 @@ def run(method: str, problem: Problem, max_iter: int | None) -> tuple[Array, lis
             if change <= EPS * FLOAT.norm(h) or len(history) == (max_iter or default) > 1:
                 return h, history
             smallest, waited = (change, 0) if change < smallest else (smallest, waited + 1)
-            if waited == _PATIENCE:
+            # Far above the roundoff, the steps of a slow method may grow for a long stretch.
+            is_near = smallest <= math.sqrt(EPS) * FLOAT.norm(h)
+            if waited >= (_PATIENCE if is_near else max(_PATIENCE, default // _STRETCHES)):
                 break
             previous = h
     if best is None or (method == "riccati" and least > _UNUSABLE * problem.scales.max() ** 2):
