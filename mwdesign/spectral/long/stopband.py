@@ -22,7 +22,7 @@ from mwdesign.spectral.status import report
 #: Points per tap. The cepstrum on this grid starts Newton's method with three digits or more.
 _POINTS = 256
 #: The weight of H = 0 over one that would give its rows the rounding of the others.
-_WEIGHT = 10
+_WEIGHT = 3
 #: A good start needs three to five steps. They end if five in a row are not the shortest.
 _PATIENCE, _STEPS = 5, 40
 #: Zeros whose steepness is this many times the rounding show a stop band, if there are that many.
