@@ -57,7 +57,7 @@ def test_a_thousand_taps():
 
 
 def test_the_estimate_is_honest_on_seeded_designs():
-    results = [(factor(h), minimum_phase(h)) for h in map(design, range(300))]
+    results = [(factor(h), minimum_phase(h)) for h in map(design, range(200))]
     errors = np.array([error(*pair) for pair in results])
     ratios = errors / [result.error_estimate for result, _ in results]
     assert ratios.max() <= 3

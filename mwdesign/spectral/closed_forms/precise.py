@@ -32,7 +32,7 @@ _GROWTH, _RUNS = 1.5, 7
 _FAILURES = 3
 #: Doubling that takes longer than this has met a zero on the circle, or very near it.
 _QUICK_STEPS = 24
-#: The largest r * m that is solved in high precision throughout: a few minutes' work.
+#: The largest r * m that is solved in high precision throughout: many minutes' work.
 MAX_SINGULAR_SIZE = 300
 #: The degrees at which the roots of a scalar P are the faster way, and take at most a minute.
 _FEWEST_ROOTS, _MOST_ROOTS = 16, 600
