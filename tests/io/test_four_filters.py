@@ -142,6 +142,14 @@ def test_the_tap_axis_of_four_filters_is_found(tmp_path, name, axis):
     assert np.array_equal(four(mw.load(tmp_path / "four.npy")), filters)
 
 
+def test_the_normalisation_of_jpeg_2000(read):
+    """There the analysis lowpass has the gain 1, and the analysis highpass the gain 2."""
+    g, dual_g = ["0", "1/8", "1/4", "-3/4", "1/4", "1/8"], ["0", "0", "1/2", "-1", "1/2", "0"]
+    cdf = mw.filter_bank("bior2.2")
+    assert read(rows(["H", "G", "H~", "G~"], [LEGALL[0], g, LEGALL[2], dual_g])) == cdf
+    assert mw.complete(LEGALL[0][1:4], dual=LEGALL[2][:5]) == cdf
+
+
 def test_a_rounded_table_gets_its_digits_back(read):
     true = four(mw.filter_bank("bior4.4"))
     bank = read(rows(["H", "G", "H~", "G~"], [map("{:.6f}".format, f.flat) for f in true]))

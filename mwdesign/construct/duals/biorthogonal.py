@@ -173,14 +173,11 @@ def _wavelet_sizes(h: Array, g: Array, dual_g: Array, arithmetic: Arithmetic) ->
     return np.array([*sizes[:-1], 1 / (volume * np.prod(sizes[:-1]))])
 
 
-def _fitted(h: Coefficients, dual: Coefficients) -> tuple[list[Coefficients], list[str]]:
-    """The masks in one shape, rescaled and delayed against each other only if they must be."""
+def _fitted(*given: Coefficients) -> tuple[list[Coefficients], list[str]]:
+    """The masks in one shape, normalised if they then fit, and delayed only if they must be."""
     least = np.inf
-    for rescale in (False, True):
-        notes: list[str] = []
-        if rescale:
-            (h, first), (dual, second) = _normalised(h, "H"), _normalised(dual, "The dual")
-            notes = first + second
+    (low, first), (other, second) = map(_normalised, given, ("H", "The dual"))
+    for (h, dual), notes in [((low, other), first + second), (given, [])]:
         size = max(1, FLOAT.norm(h.values), FLOAT.norm(dual.values))
         for delay in sorted(range(1 - len(dual.values), len(h.values)), key=abs):
             pair = _aligned(h.values, dual.values, delay, FLOAT)

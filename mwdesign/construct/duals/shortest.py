@@ -131,9 +131,9 @@ class DualConditions:
             if not found or not (n or len(found.directions)):
                 gain = max(np.linalg.eigvals(FLOAT.array(self._h).sum(axis=0)), key=abs)
                 raise InvalidFilterError(
-                    f"H has no dual of order {n + 1}, because the sum of its taps has "
+                    f"No dual of H reaches order {n + 1}, because the sum of H's taps has "
                     + (f"the eigenvalue {2**n} sqrt(2). " if n else "no eigenvalue sqrt(2). ")
-                    + f"Its largest is {gain:.8g}. Check the normalisation and the signs."
+                    + f"Its largest is {gain:.8g}. Scale it to sqrt(2), or check the signs."
                 )
             series.append(found.points[0] if n else found.directions[0])
         return np.array(series)

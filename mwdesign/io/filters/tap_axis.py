@@ -20,7 +20,7 @@ from mwdesign.errors import FileFormatError, InvalidFilterError
 from mwdesign.exact.arithmetic import FLOAT, Array
 from mwdesign.io.filters.contents import Contents, rearranged
 from mwdesign.io.filters.labels import DUAL_H, FOUR_FILTERS, UNLABELLED, G, H, P
-from mwdesign.numerics.polynomials import biorthogonality_error
+from mwdesign.numerics.polynomials import biorthogonality_error, polyphase
 
 #: Taps of a bank. Far beyond any in use; it bounds the work of checking a table that is none.
 MAX_TAPS = 10_000
@@ -118,11 +118,24 @@ def excess_powers(filters: dict[str, Array]) -> dict[str, int]:
         trials = ((label, f, n) for label, f in filters.items() for n in _USUAL_POWERS[::-1])
         return {label: n for label, f, n in trials if _are_dual(f / 2.0**n, f)}
     h, dual = filters[H], filters[DUAL_H]
-    # Nothing fixes the size of a biorthogonal G, so it follows its H.
     for m, n in sorted(product(_USUAL_POWERS, repeat=2), key=lambda pair: np.dot(pair, pair)):
         if _are_dual(h / 2 ** ((m + n) / 2), dual) and _is_lowpass(h, m) and _is_lowpass(dual, n):
-            return {label: m if label in (H, G) else n for label in filters}
+            own, other = (n, m) if G in filters and _is_swapped(h, filters[G], m, n) else (m, n)
+            powers = {H: m, DUAL_H: n, G: own}
+            return {label: powers.get(label, other) for label in filters}
     return {}
+
+
+def _is_swapped(h: Array, g: Array, m: int, n: int) -> bool:
+    """Whether G has the scale n of the dual, as in JPEG 2000, and not the scale m of its H.
+
+    Nothing else fixes the size of a biorthogonal G, so the determinant nearer to 1 decides.
+    """
+    if m == n or h.shape != g.shape:
+        return False
+    volume = np.linalg.slogdet(polyphase(np.hstack([h, g])).sum(axis=0))[1]
+    power = volume / np.log(2) * 2 / h.shape[1] - m
+    return bool(abs(power - n) < abs(power - m))
 
 
 def _are_dual(f: Array, dual: Array) -> bool:
