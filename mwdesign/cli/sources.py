@@ -63,12 +63,28 @@ _READING_OPTIONS = [
     _sheet_option,
     _decimal_option,
 ]
+
+
+def _one_column(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Any:
+    if len(set(given)) > 1:
+        click.echo("Warning: One column is read at a time: the last that was named.", err=True)
+    return given[-1] if given else None
+
+
 _SIGNAL_OPTIONS = [
     click.option(
-        "--column", help="The column of a table by its name, or 1, 2, ... for a channel too."
+        "--column",
+        multiple=True,
+        callback=_one_column,
+        help="The column of a table by its name, or 1, 2, ... for a channel too.",
     ),
     _sheet_option,
     click.option("--variable", help="The variable of a .mat or .npz file."),
+    click.option(
+        "--axis",
+        type=int,
+        help="The axis of an array along which its signals run: 0 for columns, 1 for rows.",
+    ),
     _decimal_option,
 ]
 

@@ -2,6 +2,7 @@
 
 import json
 
+import matplotlib.font_manager  # noqa: F401  (makes its cache before HOME moves)
 import pytest
 from click.testing import CliRunner
 

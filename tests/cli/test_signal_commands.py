@@ -143,3 +143,17 @@ def test_reconstruct_of_bare_bands_needs_their_bank(run):
     assert "--wavelet" in run("reconstruct bands.npz out.npy", status=1).stderr
     run("reconstruct bands.npz out.npy --wavelet db2 --mode zero")
     assert_allclose(np.load("out.npy"), NOISY, atol=1e-12)
+
+
+def test_a_second_column_is_not_dropped_silently(run):
+    np.save("two.npy", np.sin(np.arange(80.0)).reshape(-1, 2))
+    assert "One column" in run("decompose two.npy --column 1 --column 2").stderr
+
+
+def test_signals_in_rows_come_back_in_rows(run):
+    np.save("rows.npy", rows := np.sin(np.arange(600.0)).reshape(6, -1))
+    run("decompose rows.npy --axis 1 --level 2 --out bands.npz")
+    run("reconstruct bands.npz again.npy")
+    assert np.abs(np.load("again.npy") - rows).max() < 1e-13
+    run("denoise rows.npy clean.npy --axis 1 --sigma 0")
+    assert np.abs(np.load("clean.npy") - rows).max() < 1e-13

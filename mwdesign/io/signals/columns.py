@@ -139,6 +139,11 @@ class _Reader:
             (self.odd, "Read as samples, although unlike the other rows"),
         ]:
             notes += [f"{remark}: {_listed(numbers)}."] if numbers else []
+        if table.may_be_numbered:
+            notes.append(
+                f"Line {first} was read as a sample. If it is the header that pandas writes for "
+                "columns without names, remove it."
+            )
         extras = {"other columns": True} if table.width > table.margin + 1 else {}
         storage = {"name": next(iter(table.names(self.index)), None)}
         return Signal(np.concatenate(parts), (0,), storage, extras, tuple(notes))

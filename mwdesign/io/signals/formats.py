@@ -16,11 +16,11 @@ from mwdesign.io.signals.columns import read_column, sheet_blocks, text_blocks, 
 from mwdesign.io.signals.images import IMAGE_FORMATS, image_fault, read_image, write_image
 from mwdesign.io.signals.recording import MAX_BINARY_BYTES, Signal
 from mwdesign.io.signals.sound import SOUND_FORMATS, read_sound, write_sound
-from mwdesign.io.signals.variables import read_mat, read_numpy, write_mat
+from mwdesign.io.signals.variables import array_signal, mat_arrays, numpy_arrays, write_mat
 from mwdesign.io.source import read_bytes, reading
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".dat": " "}
-_ARRAY_READERS = {".npy": read_numpy, ".npz": read_numpy, ".mat": read_mat}
+_ARRAY_READERS = {".npy": numpy_arrays, ".npz": numpy_arrays, ".mat": mat_arrays}
 _WRITTEN = (*_SEPARATORS, ".npy", ".mat", *SOUND_FORMATS, *IMAGE_FORMATS)
 _READ = (*_WRITTEN, ".npz", *WORKBOOK_EXTENSIONS)
 
@@ -32,6 +32,7 @@ def read_signal(
     decimal: DecimalMark = None,
     sheet: str | int | None = None,
     variable: str | int | None = None,
+    axis: int | None = None,
 ) -> Signal:
     """Read a signal or an image. Columns, sheets and variables go by name or by number from 1."""
     path = as_path(path)
@@ -43,6 +44,8 @@ def read_signal(
             raise FileFormatError("Only a workbook has sheets. Leave out --sheet.")
         if variable is not None and extension not in _ARRAY_READERS:
             raise FileFormatError("Only .mat and NumPy files have variables. Leave out --variable.")
+        if axis is not None and extension not in _ARRAY_READERS:
+            raise FileFormatError("Only .mat and NumPy files take --axis. Leave it out.")
         if extension in _SEPARATORS:
             notes: list[str] = []
             signal = read_column(text_blocks(path, notes), column, decimal, None)
@@ -53,7 +56,7 @@ def read_signal(
             signal = read_column(sheet_blocks(found.rows), column, decimal, "\t")
             return replace(signal, notes=(*found.notes, *signal.notes))
         if extension in _ARRAY_READERS:
-            return _ARRAY_READERS[extension](data, column, variable)
+            return array_signal(_ARRAY_READERS[extension](data), column, variable, axis)
         return (read_sound if extension in SOUND_FORMATS else read_image)(data, column)
 
 

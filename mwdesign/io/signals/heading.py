@@ -42,6 +42,12 @@ def names_axis(name: str, values: Array) -> bool:
     return bool(_TIME_NAME.match(name)) or (rises and bool(_AXIS_NAME.match(name)))
 
 
+def rises_evenly(values: Array, places: list[int] | None = None) -> bool:
+    """Whether the values, at these places or at successive ones, are those of a rounded ramp."""
+    steps = np.diff(values) / (1 if places is None else np.diff(places))
+    return bool(len(steps) and np.ptp(steps) < _EVEN_STEPS * steps.min())
+
+
 def split_row(sheet: Sheet, row: Row) -> Row:
     """The row with one cell a column. Names may hold single spaces: "Time (s)   Lead II"."""
     if sheet.separator != SPACE:
@@ -78,6 +84,12 @@ class Heading:
         """The number of columns up to the last that mostly holds numbers. Remarks may follow."""
         counts = Counter(i for row in self.rows for i in numeric_cells(row))
         return 1 + max((i for i, count in counts.items() if 2 * count > len(self.rows)), default=0)
+
+    @property
+    def may_be_numbered(self) -> bool:
+        """Whether the first row is 0, 1, ..., with no header above it."""
+        cells = self.rows[0].cells
+        return not self.headers and cells == [str(k) for k in range(len(cells))]
 
     def cells(self, index: int, rows: list[Row] | None = None) -> list[str]:
         """A column of these rows, or of the first ones."""
@@ -121,13 +133,11 @@ class Heading:
         texts = (cell.replace(",", ".") for cell in self.cells(index))
         known = {k: float(text) for k, text in enumerate(texts) if _PLAIN.fullmatch(text)}
         values, names = np.array(list(known.values())), self.names(index)
-        steps = np.diff(values) / np.diff(list(known))
         if self.width == self.margin + 1:
-            return any(map(_TIME_NAME.match, names)) and bool((steps > 0).all())
+            return any(map(_TIME_NAME.match, names)) and bool((np.diff(values) > 0).all())
         if any(names_axis(name, values) and (known or _TIME_NAME.match(name)) for name in names):
             return True
-        is_even = len(steps) and np.ptp(steps) < _EVEN_STEPS * steps.min()
-        return index == self.margin and bool(is_even)
+        return index == self.margin and rises_evenly(values, list(known))
 
 
 def heading(sheet: Sheet) -> Heading:
@@ -177,6 +187,10 @@ def heading(sheet: Sheet) -> Heading:
         start = wide[-1] + 1 if wide else 1
     else:
         start = next(k for k, row in enumerate(rows) if k == start or not is_title(row))
+    # An oscilloscope writes its settings beside the first samples, in columns of their own.
+    filled = set(numeric_cells(model[-1]))
+    if len(filled) > 1 and not any(model[-1].cells[: margin + 2]):
+        start = min(start, *(k for k, row in enumerate(rows) if filled <= set(numeric_cells(row))))
     data = [row for row in rows[start:] if not row.is_comment]
     above = [row for row in rows[: rows.index(data[0])] if wide == [] or not row.is_comment]
     headers = _headers(sheet, above, length, margin) or [rows[0].cells] * unnamed

@@ -9,7 +9,7 @@ from mwdesign.errors import FileFormatError
 from mwdesign.exact.arithmetic import Array
 from mwdesign.io.containers import mat_variables, numpy_variables
 from mwdesign.io.sheets import choice, position
-from mwdesign.io.signals.heading import names_axis
+from mwdesign.io.signals.heading import names_axis, rises_evenly
 from mwdesign.io.signals.recording import MAX_BINARY_BYTES, Signal, floats
 from mwdesign.io.source import foreign_reader
 
@@ -18,19 +18,19 @@ _MAX_CHANNELS = 4
 _RATE_NAMES = ("fs", "sr", "rate", "samplerate", "sample_rate")
 
 
-def read_numpy(data: bytes, column: str | int | None, variable: str | int | None) -> Signal:
-    return _signal(numpy_variables(data, MAX_BINARY_BYTES), column, variable)
+def numpy_arrays(data: bytes) -> Mapping[str, Array]:
+    return numpy_variables(data, MAX_BINARY_BYTES)
 
 
-def read_mat(data: bytes, column: str | int | None, variable: str | int | None) -> Signal:
+def mat_arrays(data: bytes) -> Mapping[str, Array]:
     # Version 4, which PhysioNet and many instruments write, begins with a small number.
     if 0 not in data[:4]:
-        return _signal(mat_variables(data, MAX_BINARY_BYTES), column, variable)
+        return mat_variables(data, MAX_BINARY_BYTES)
     from scipy.io import loadmat
 
     with foreign_reader("a MAT-file"):
         variables = loadmat(io.BytesIO(data))
-    return _signal({k: v for k, v in variables.items() if hasattr(v, "flags")}, column, variable)
+    return {name: value for name, value in variables.items() if hasattr(value, "flags")}
 
 
 def write_mat(signal: Signal) -> bytes:
@@ -45,9 +45,13 @@ def write_mat(signal: Signal) -> bytes:
     return stream.getvalue()
 
 
-def _signal(
-    variables: Mapping[str, Array], column: str | int | None, variable: str | int | None
+def array_signal(
+    variables: Mapping[str, Array],
+    column: str | int | None,
+    variable: str | int | None,
+    axis: int | None,
 ) -> Signal:
+    """The signal, image or volume among the variables, or the signals along an `axis` of one."""
     names = list(variables)
     if variable is None and len(names) > 1 and str(column) in names:
         variable, column = column, None
@@ -63,15 +67,15 @@ def _signal(
             "variables, with save('file.mat', '-struct', 's')."
         )
     storage = {"dtype": stored.dtype.name, "variable": name, "is row": len(stored) == 1}
-    if stored.size == max(stored.shape):
-        stored = stored.ravel()
-    channel_axis = None
-    if stored.ndim == 2 and (len(stored) <= _MAX_CHANNELS < stored.shape[1]):
-        channel_axis = 0
-    elif stored.ndim > 1 and (column is not None or stored.shape[-1] <= _MAX_CHANNELS):
-        channel_axis = stored.ndim - 1
-    samples = floats(stored, channel_axis, column)
-    axes = tuple(axis for axis in range(samples.ndim) if column is not None or axis != channel_axis)
+    samples, axes = _laid_out(stored, column, axis)
+    notes = [f"Read the variable {name}."] * (len(names) > 1)
+    if len(axes) == samples.ndim == 2:
+        notes.append(
+            f"Read an image of {len(samples)} x {samples.shape[1]}. If each column or each row is "
+            "a signal, pass --axis 0 or --axis 1."
+        )
+    elif samples.ndim == 2 and rises_evenly(samples.take(0, 1 - axes[0]).real):
+        notes.append("Channel 1 rises like a time axis, but was kept. Choose one with --column.")
 
     extras = {}
     for other, value in variables.items():
@@ -79,9 +83,28 @@ def _signal(
             extras["sample rate"], storage["rate name"] = value.item(), other
     if others := [other for other in names if other not in (name, storage.get("rate name"))]:
         extras[f"other variables ({', '.join(others[:20])})"] = True
-    return Signal(
-        samples, axes, storage, extras, (f"Read the variable {name}.",) * (len(names) > 1)
-    )
+    return Signal(samples, axes, storage, extras, tuple(notes))
+
+
+def _laid_out(
+    stored: Array, column: str | int | None, axis: int | None
+) -> tuple[Array, tuple[int, ...]]:
+    """The samples, and the axes to transform."""
+    if axis is not None and (stored.ndim > 2 or not -stored.ndim <= axis < stored.ndim):
+        raise FileFormatError(
+            f"--axis takes 0 or 1, for a matrix of signals. This array's shape is {stored.shape}."
+        )
+    channel_axis = None
+    if stored.size == max(stored.shape):
+        stored = stored.ravel()
+    elif axis is not None:
+        channel_axis = 1 - axis % 2
+    elif stored.ndim == 2 and len(stored) <= _MAX_CHANNELS < stored.shape[1]:
+        channel_axis = 0
+    elif column is not None or stored.shape[-1] <= _MAX_CHANNELS:
+        channel_axis = stored.ndim - 1
+    samples = floats(stored, channel_axis, column)
+    return samples, tuple(k for k in range(samples.ndim) if column is not None or k != channel_axis)
 
 
 def _only_signal(variables: Mapping[str, Array]) -> str:

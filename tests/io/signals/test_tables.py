@@ -306,3 +306,18 @@ def test_a_far_stray_cell_is_refused_before_the_sheet_is_built(tmp_path):
 def test_a_last_cell_without_a_value_is_not_the_end_of_the_column(workbook, flaw):
     with pytest.raises(FileFormatError, match="Line 3 has '#"):
         read_signal(workbook(Data=[[1.5], [2.5], [flaw]]))
+
+
+@pytest.mark.parametrize("count", [4, 9, 3000])
+def test_settings_beside_the_first_samples(tmp_path, count):
+    volts = np.sin(np.arange(count)).round(4)
+    sides = ["Record Length,2.5e+03", "Sample Interval,4e-06", ",", "Source,CH1"][: count - 1]
+    sides += [","] * (count - len(sides))
+    lines = [f"{side},,  {k * 4e-6:.6f},  {volts[k]},\n" for k, side in enumerate(sides)]
+    (tmp_path / "scope.csv").write_text("".join(lines))
+    assert np.array_equal(read_signal(tmp_path / "scope.csv", column=5).samples, volts)
+
+
+def test_the_header_of_an_unnamed_series_is_pointed_out(tmp_path):
+    pd.Series(SAMPLES).to_csv(tmp_path / "in.csv", index=False)
+    assert "pandas" in read_signal(tmp_path / "in.csv").notes[-1]

@@ -63,3 +63,19 @@ def test_unusable_arrays(tmp_path, array, cause):
 def test_formats_that_cannot_hold_the_signal(tmp_path, name, cause):
     with pytest.raises(FileFormatError, match=cause):
         write_signal(tmp_path / name, Signal(np.ones(4)))
+
+
+@pytest.mark.parametrize("axis", [0, 1, -1])
+def test_many_channels_along_an_axis(tmp_path, axis):
+    channels = np.outer(np.arange(1, 7), X)
+    np.save(tmp_path / "in.npy", channels if axis else channels.T)
+    assert "--axis" in read_signal(tmp_path / "in.npy").notes[0]
+    assert np.array_equal(read_signal(tmp_path / "in.npy", axis=axis).channels, channels)
+    assert np.array_equal(read_signal(tmp_path / "in.npy", axis=axis, column=5).samples, 5 * X)
+    with pytest.raises(FileFormatError, match="--axis takes 0 or 1"):
+        read_signal(tmp_path / "in.npy", axis=2)
+
+
+def test_a_channel_that_looks_like_time_is_named(tmp_path):
+    np.save(tmp_path / "in.npy", np.c_[np.arange(9) / 360, X])
+    assert "time axis" in read_signal(tmp_path / "in.npy").notes[0]
