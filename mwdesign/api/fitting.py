@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import threading
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -163,6 +164,7 @@ def compare(
         averaged in dB.
     wavelets : iterable of FilterBank, str or pywt.Wavelet, optional
         By default the catalogue and all of PyWavelets' discrete wavelets. A dict names its banks.
+        Those that share a name get their place in the list after it.
     keep : float
         The number of coefficients to keep, as a share of the number of samples.
     level : int, optional
@@ -198,7 +200,12 @@ def entrants(wavelets: Any) -> list[tuple[str, Any]]:
     if isinstance(wavelets, Mapping):
         named = [(str(name), _entrant(wavelet, 0)[1]) for name, wavelet in wavelets.items()]
     else:
-        named = [_entrant(wavelet, place) for place, wavelet in enumerate(wavelets, 1)]
+        found = [_entrant(wavelet, place) for place, wavelet in enumerate(wavelets, 1)]
+        counts = Counter(name for name, _ in found)
+        named = [
+            (f"{name} ({place})" if counts[name] > 1 else name, bank)
+            for place, (name, bank) in enumerate(found, 1)
+        ]
     if not named:
         raise InvalidArgumentError("wavelets is empty. Leave it out to compare them all.")
     return named

@@ -103,3 +103,8 @@ def test_bad_data_are_refused_with_the_cause(function, data, options, cause):
 def test_photo_beats_the_wavelet_of_jpeg_2000_on_pictures_it_never_saw(image):
     ours = mw.compare(image, "photo", level=4)[0].snr
     assert ours > pywt_snr(image.astype(float), "bior4.4", 0.05, 4) + 0.1
+
+
+def test_banks_of_one_name_are_told_apart():
+    banks = [mw.FilterBank(b.h, b.g, name="mine") for b in map(mw.filter_bank, ["haar", "db4"])]
+    assert [row.name for row in mw.compare(pywt.data.ecg(), banks)] == ["mine (2)", "mine (1)"]

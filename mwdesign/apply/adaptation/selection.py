@@ -106,7 +106,9 @@ def adaptation(
         if not gain.is_significant:
             reason = "No fit was better by more than chance on the part that was held back"
         elif not beyond_mean.is_significant:
-            reason = "No fit gained more than subtracting the mean of the data would"
+            reason = (
+                "No fit was better once the mean of the data was subtracted. More data may help"
+            )
         else:
             bank = race.finish(winner)
             notes = (
@@ -116,6 +118,8 @@ def adaptation(
                 _origin(winner, refitted=bank is not winner.bank),
                 f"It takes {work(task, bank):.0f} multiplications per sample, where {rival.name} "
                 f"takes {work(task, rival):.0f}.",
+                f'To compress with it, pass mode="periodization" and level={task.level}. The '
+                "other modes add many coefficients at the ends of a bank this long.",
             )
             bank = changed(bank, name="adapted", notes=notes)
             race.report(race.total, bank)
