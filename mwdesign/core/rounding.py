@@ -68,7 +68,8 @@ def visible_rounding(values: Array) -> float:
     if any(_is_dyadic(scale * sizes) for scale in _NORMALISATIONS[:2]):
         return 0.0
     readings = [(*_last_place(scale * sizes), scale) for scale in _NORMALISATIONS]
-    digits, rounding, scale = min(readings, key=lambda reading: reading[0])
+    # Twice a table of four digits has only three now and then, by chance.
+    digits, rounding, scale = min(readings, key=lambda reading: max(reading[0], _FEWEST_DIGITS + 1))
     if digits <= _MOST_DIGITS:
         return float(rounding / scale)
     single = np.array_equal(sizes.astype(np.float32), sizes)

@@ -64,3 +64,8 @@ def test_balancing_turns_the_prefilter_too():
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         mw.FilterBank([1, 1], [1, -1], **options)
+
+
+def test_a_table_whose_double_is_short_by_chance():
+    table = (2 * mw.product_filter("ghm").coefficients).round(4)
+    assert visible_rounding(table) == pytest.approx(5e-4)  # that of 1.895, and not of 3.79
