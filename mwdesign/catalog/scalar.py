@@ -1,7 +1,6 @@
 """Banks of multiplicity 1: the Daubechies and spline families, and the tables of PyWavelets."""
 
 import re
-import sys
 from fractions import Fraction
 from math import comb
 from typing import Any
@@ -14,6 +13,7 @@ from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter
 from mwdesign.errors import InvalidFilterError
 from mwdesign.exact.arithmetic import EXACT
+from mwdesign.exact.numbers import is_from
 
 #: The last Daubechies filter that PyWavelets tabulates.
 _LAST_TABULATED = 38
@@ -126,9 +126,8 @@ def tabulated_bank(name: str) -> FilterBank:
 
 
 def is_wavelet(value: object) -> bool:
-    """Whether this is a wavelet object of PyWavelets. Never imports it."""
-    pywt = sys.modules.get("pywt")
-    return pywt is not None and isinstance(value, (pywt.Wavelet, pywt.ContinuousWavelet))
+    """Whether this is a wavelet object of PyWavelets."""
+    return is_from(value, "pywt", "Wavelet", "ContinuousWavelet")
 
 
 def from_wavelet(wavelet: Any) -> FilterBank:

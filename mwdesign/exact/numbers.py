@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-import sys
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from flint import acb, arb
@@ -17,10 +17,23 @@ from mwdesign.exact.threads import working_bits
 Exact: TypeAlias = Any
 
 
+def is_from(value: object, package: str, *classes: str) -> bool:
+    """Whether the value is of one of these classes of a package, which is not imported for that.
+
+    Looking into `sys.modules` would not do: another thread may be halfway through the import.
+    """
+    return not _ancestors(value.__class__, package).isdisjoint(classes)
+
+
+@lru_cache(maxsize=256)
+def _ancestors(kind: type, package: str) -> frozenset[str]:
+    own = (each for each in kind.__mro__ if str(each.__module__).partition(".")[0] == package)
+    return frozenset(each.__name__ for each in own)
+
+
 def is_sympy(value: object) -> bool:
-    """Whether this is a SymPy expression or matrix. Never imports SymPy."""
-    sympy = sys.modules.get("sympy")
-    return sympy is not None and isinstance(value, sympy.Basic | sympy.MatrixBase)
+    """Whether this is a SymPy expression or matrix."""
+    return is_from(value, "sympy", "Basic", "MatrixBase")
 
 
 def to_sympy(number: Exact) -> Any:

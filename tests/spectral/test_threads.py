@@ -1,8 +1,10 @@
 """FLINT's precision is global, yet results depend neither on other threads nor on the caller's."""
 
+import subprocess
 import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import flint
 import numpy as np
@@ -45,3 +47,16 @@ def test_the_callers_precision_is_neither_used_nor_changed(serial):
         with pytest.raises(mw.InvalidFilterError, match="negative"):
             mw.factorize(["2 - 1e-40", 1])
         assert flint.ctx.prec == 7
+
+
+def test_threads_may_meet_in_the_first_import_of_a_library():
+    script = """
+import sys, types, mwdesign as mw
+sys.modules["sympy"] = sys.modules["pywt"] = types.ModuleType("half imported")
+assert mw.factorize([2, 1]).h.shape == (2, 1, 1)
+assert mw.approximation_order([0.5, 1, 0.5]) == 2
+"""
+    assert (
+        subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).returncode
+        == 0
+    )
