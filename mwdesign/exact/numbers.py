@@ -22,7 +22,8 @@ def is_from(value: object, package: str, *classes: str) -> bool:
 
     Looking into `sys.modules` would not do: another thread may be halfway through the import.
     """
-    return not _ancestors(value.__class__, package).isdisjoint(classes)
+    kind: type = type(value)
+    return not _ancestors(kind, package).isdisjoint(classes)
 
 
 @lru_cache(maxsize=256)
