@@ -37,6 +37,8 @@ class AccuracyWarning(UserWarning):
     """A result is less accurate than a user would assume."""
 
 
+#: Modules whose frames are not the caller's. Context managers also serve as decorators here.
+_OURS = ("mwdesign.", "contextlib")
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
@@ -61,7 +63,7 @@ def warn_accuracy(message: str) -> None:
         return
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("mwdesign."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_OURS):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 

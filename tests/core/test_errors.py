@@ -18,3 +18,10 @@ def test_only_the_holding_thread_is_silent():
     assert held == ["mine"]
     with pytest.warns(mw.AccuracyWarning, match="afterwards"):
         warn_accuracy("afterwards")
+
+
+@pytest.mark.parametrize("function", [mw.design, mw.factorize])
+def test_a_warning_points_at_the_caller(function):
+    with pytest.warns(mw.AccuracyWarning) as caught:
+        function("chui-lian", method="bauer")
+    assert {warning.filename for warning in caught} == {__file__}
