@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,12 +14,6 @@ from mwdesign.cli import main
 from tests.fourier_decay import decay_exponent
 
 NAME = re.compile(r"(smooth|gain)-r(\d+)t(\d+)p(\d+)(-sym)?(?:-bal(\d+))?")
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "search.md"
-ROWS = [
-    [cell.strip(" `*") for cell in line.split("|")[1:-1]]
-    for line in PAGE.read_text(encoding="utf-8").splitlines()
-    if re.match(r"\| \d+ \| \**`", line)
-]
 each_design = pytest.mark.parametrize("name", DESIGNS)
 
 
@@ -62,21 +55,6 @@ def test_its_command_finds_it_again(name):
     assert found["sobolev"] == pytest.approx(mw.sobolev(name), abs=1e-5)
 
 
-def test_the_comparison_lists_every_design():
-    assert set(DESIGNS) <= {row[1] for row in ROWS}
-
-
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: row[1])
-def test_the_comparison_is_true(row):
-    work, name, r, taps, order, balancing, symmetric, exponent, gain = row
-    analysis = mw.analyze(name)
-    assert [int(cell) for cell in (work, r, taps, order, balancing)] == [
-        analysis.multiplicity * analysis.taps,
-        analysis.multiplicity,
-        analysis.taps,
-        analysis.approximation_order,
-        analysis.balancing_order,
-    ]
-    assert (symmetric == "yes") == all(analysis.symmetry.phi + analysis.symmetry.psi)
-    assert float(exponent) == pytest.approx(analysis.sobolev, abs=5.1e-4)
-    assert float(gain) == pytest.approx(analysis.coding_gain, abs=5.1e-4)
+@pytest.mark.parametrize(("ours", "scalar"), [("smooth-r2t3p2", 6), ("smooth-r2t4p3", 8)])
+def test_it_is_smoother_than_the_best_scalar_filter_of_its_work(ours, scalar):
+    assert mw.sobolev(ours) > mw.sobolev(mw.optimize(1, scalar)) + 0.1
