@@ -82,9 +82,9 @@ def test_a_count_that_stops_at_the_limit_says_so(monkeypatch):
 
 def test_the_exponent_is_then_a_lower_bound(monkeypatch):
     monkeypatch.setattr(sum_rules, "MAX_UNKNOWNS", 16)
-    report = mw.analyze(masks.blocked(masks.lowpass("db20")))
+    report = mw.analyze(masks.blocked(masks.lowpass("db34")))
     assert report.sobolev_is_lower_bound
-    assert report.sobolev < mw.sobolev("db20")
+    assert report.sobolev < mw.sobolev("db34")
 
 
 @given(st.integers(1, 12), st.lists(st.floats(0.1, 1), min_size=0, max_size=4))
