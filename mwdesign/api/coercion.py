@@ -1,5 +1,7 @@
-"""What the public functions accept in place of a bank, a product filter or an H."""
+"""What the public functions accept in place of a bank, a product filter, an H or a callback."""
 
+import sys
+from collections.abc import Callable
 from numbers import Number
 from typing import Any
 
@@ -9,7 +11,7 @@ from mwdesign.construct.restoration import restored_bank
 from mwdesign.core.bank import FilterBank, lowpass
 from mwdesign.core.coefficients import Coefficients, as_coefficients
 from mwdesign.core.product import ProductFilter, coefficients_of
-from mwdesign.errors import InvalidFilterError
+from mwdesign.errors import InvalidArgumentError, InvalidFilterError
 from mwdesign.spectral.result import Factorization, factor_of
 
 
@@ -71,3 +73,17 @@ def given_bank(source: Any) -> FilterBank | None:
 def as_transform_bank(source: Any) -> FilterBank:
     """The bank that transforms run with: a rounded table is moved until it reconstructs."""
     return restored_bank(as_bank(source))
+
+
+def as_progress(progress: Any, activity: str) -> Callable[..., object] | None:
+    """The function that is told `(done, total, ...)`. True stands for a line on standard error."""
+
+    def show(done: int, total: int, *_: object) -> None:
+        end = "\n" if done == total else ""
+        print(f"\r{activity}: {done / total:4.0%}", end=end, file=sys.stderr, flush=True)
+
+    if progress is None or isinstance(progress, bool):
+        return show if progress else None
+    if not callable(progress):
+        raise InvalidArgumentError(f"progress must be True, False or a function, not {progress!r}.")
+    return progress

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Literal
@@ -10,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mwdesign.api.coercion import as_transform_bank
+from mwdesign.api.coercion import as_progress, as_transform_bank
 from mwdesign.apply.denoising.sure import sure_shrunk
 from mwdesign.apply.denoising.tiles import MAX_DIMENSIONS, Plan, wiener_filtered
 from mwdesign.errors import InvalidArgumentError
@@ -116,21 +115,13 @@ def _checked_sigma(sigma: Any, channels: tuple[int, ...]) -> Array:
 
 def _reporter(progress: Any) -> Callable[[float], None]:
     """A function of the share that is done, which tells `progress` of each further per cent."""
-    if progress is None or isinstance(progress, bool):
-        progress = _show_progress if progress else lambda done, total: None
-    if not callable(progress):
-        raise InvalidArgumentError(f"progress must be True, False or a function, not {progress!r}.")
+    tell = as_progress(progress, "Denoising")
     told = 0
 
     def report(share: float) -> None:
         nonlocal told
-        if int(100 * share) > told:
+        if tell is not None and int(100 * share) > told:
             told = int(100 * share)
-            progress(told, 100)
+            tell(told, 100)
 
     return report
-
-
-def _show_progress(done: int, total: int) -> None:
-    end = "\n" if done == total else ""
-    print(f"\rDenoising: {done / total:4.0%}", end=end, file=sys.stderr, flush=True)

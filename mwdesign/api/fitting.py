@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import threading
 from collections import Counter
 from collections.abc import Mapping
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mwdesign.api.coercion import as_transform_bank
+from mwdesign.api.coercion import as_progress, as_transform_bank
 from mwdesign.apply.adaptation.selection import MAX_MULTIPLICITY, Adaptation, Progress, adaptation
 from mwdesign.apply.compression.ranking import Ranking, rank
 from mwdesign.apply.compression.score import snr
@@ -82,10 +81,8 @@ def adapt(
     """
     if not isinstance(orthogonal, bool | np.bool_):
         raise InvalidArgumentError(f"orthogonal must be True or False, not {orthogonal!r}.")
-    if not (progress is None or isinstance(progress, bool) or callable(progress)):
-        raise InvalidArgumentError(f"progress must be True, False or a function, not {progress!r}.")
+    show = as_progress(progress, "Fitting")
     task = checked_task(data, keep, level, axes)
-    show = _show_progress if progress is True else progress or None
     return adapted(task, multiplicity, start, bool(orthogonal), seed, show).bank
 
 
@@ -243,8 +240,3 @@ def _checked_start(start: FilterBank, multiplicity: int | None, orthogonal: bool
             "start, or leave out orthogonal=True."
         )
     return start
-
-
-def _show_progress(done: int, total: int, best: FilterBank | None) -> None:
-    end = "\n" if done == total else ""
-    print(f"\rFitting: {done / total:4.0%}", end=end, file=sys.stderr, flush=True)

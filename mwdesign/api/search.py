@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 from typing import TYPE_CHECKING, Any
 
-from mwdesign.api.coercion import as_bank
+from mwdesign.api.coercion import as_bank, as_progress
 from mwdesign.construct import balancing
 from mwdesign.construct.restoration import restored_bank
 from mwdesign.core.bank import FilterBank
-from mwdesign.errors import InvalidArgumentError
 
 if TYPE_CHECKING:
     from mwdesign.construct.search.objectives import Objective
@@ -87,11 +85,7 @@ def optimize(
     from mwdesign.construct.search.restarts import search
 
     request = Request(multiplicity, taps, order, objective, symmetric, balanced, seed, effort)
-    if progress is None or isinstance(progress, bool):
-        return search(request, workers, _show_progress if progress else None)
-    if not callable(progress):
-        raise InvalidArgumentError(f"progress must be True, False or a function, not {progress!r}.")
-    return search(request, workers, progress)
+    return search(request, workers, as_progress(progress, "Searching"))
 
 
 def balance(bank: Any) -> FilterBank:
@@ -129,8 +123,3 @@ def balance(bank: Any) -> FilterBank:
     [  sqrt(2)/8, 3*sqrt(2)/8]])
     """
     return balancing.balance(restored_bank(as_bank(bank)))
-
-
-def _show_progress(done: int, total: int, best: FilterBank | None) -> None:
-    end = "\n" if done == total else ""
-    print(f"\rSearching: {done / total:4.0%}", end=end, file=sys.stderr, flush=True)
