@@ -6,6 +6,7 @@ from contextlib import nullcontext, suppress
 
 import numpy as np
 
+from mwdesign.analysis.sum_rules.power_series import FLOAT_ORDER
 from mwdesign.construct.completion.wavelets import complete
 from mwdesign.construct.factor.candidates import Candidate
 from mwdesign.construct.factor.coarse_data import (
@@ -49,8 +50,6 @@ _DIGITS, _DIGITS_PER_ROW = 150, 2
 _LONG, _LONG_DIGITS = 40, 40
 #: Up to this degree, a factor that needs no rotation gets the dearer search of `factorize` too.
 _SHORT = 5
-#: Up to this order, the equations of the sum rules are well enough conditioned for floats.
-_FLOAT_RULES = 6
 _MOVED = "The data were moved"
 
 
@@ -128,7 +127,7 @@ def _from_rounded(p: ProductFilter, taps: int | None, method: str) -> Array:
     if is_scalar and zeros and method == "auto":
         # Each pair of zeros at -1 is a sum rule, however hard F makes it to count them.
         order = zeros // 2
-        if is_loose and order > _FLOAT_RULES and (h := _from_nearest(p, order)) is not None:
+        if is_loose and order > FLOAT_ORDER and (h := _from_nearest(p, order)) is not None:
             return h
     elif is_loose:
         best, order = with_more_rules(best, p.coefficients, tol)

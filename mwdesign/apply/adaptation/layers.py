@@ -34,8 +34,6 @@ from mwdesign.transform.prefilter import make_prefilter
 INNER, OUTER = 3, 2
 #: The entries of the stream that belong to the approximation, and to the detail.
 A, D = slice(0, None, 2), slice(1, None, 2)
-#: The reconstruction error of a table that is right to the last place, but for a few sums.
-_LAST_DIGITS = 1e-14
 
 Cosines = Literal["none", "block", "lapped"]
 
@@ -135,7 +133,7 @@ class Layers:
 
 def polished(start: FilterBank) -> FilterBank:
     """Some of PyWavelets' tables have only 11 digits, which the layers would carry along."""
-    if reconstruction_error(start) <= _LAST_DIGITS:
+    if reconstruction_error(start) <= FULL_ACCURACY:
         return start
     sides = [np.hstack([side.h, side.g]) for side in (start, start.dual)[: 1 + has_dual(start)]]
 

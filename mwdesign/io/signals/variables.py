@@ -12,9 +12,8 @@ from mwdesign.io.sheets import choice, position
 from mwdesign.io.signals.heading import names_axis, rises_evenly
 from mwdesign.io.signals.recording import MAX_BINARY_BYTES, Signal, floats
 from mwdesign.io.source import foreign_reader
+from mwdesign.transform.samples import MAX_CHANNELS
 
-#: An axis this short holds the channels of a recording or the colours of an image.
-_MAX_CHANNELS = 4
 _RATE_NAMES = ("fs", "sr", "rate", "samplerate", "sample_rate")
 
 
@@ -99,9 +98,9 @@ def _laid_out(
         stored = stored.ravel()
     elif axis is not None:
         channel_axis = 1 - axis % 2
-    elif stored.ndim == 2 and len(stored) <= _MAX_CHANNELS < stored.shape[1]:
+    elif stored.ndim == 2 and len(stored) <= MAX_CHANNELS < stored.shape[1]:
         channel_axis = 0
-    elif column is not None or stored.shape[-1] <= _MAX_CHANNELS:
+    elif column is not None or stored.shape[-1] <= MAX_CHANNELS:
         channel_axis = stored.ndim - 1
     samples = floats(stored, channel_axis, column)
     return samples, tuple(k for k in range(samples.ndim) if column is not None or k != channel_axis)
