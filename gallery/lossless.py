@@ -4,6 +4,7 @@ Run it as ``python gallery/lossless.py [FOLDER]``.
 """
 
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,7 @@ def entropy(values):
     return -np.sum(counts * np.log2(counts / values.size))
 
 
+@cache
 def rate(name):
     """The bits for each pixel, once the round trip is seen to restore them all."""
     coeffs = mw.integer_wavedec(image, name, level=4)

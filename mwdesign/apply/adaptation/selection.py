@@ -17,7 +17,7 @@ from mwdesign.analysis.sum_rules.order import approximation_order, sum_rules
 from mwdesign.apply.adaptation.descent import Plan, descend
 from mwdesign.apply.adaptation.layers import Cosines, Layers, polished
 from mwdesign.apply.adaptation.patches import Patches
-from mwdesign.apply.adaptation.validation import Validation
+from mwdesign.apply.adaptation.validation import Gain, Validation
 from mwdesign.apply.compression.score import snr, work
 from mwdesign.apply.compression.task import Task
 from mwdesign.core.bank import FilterBank, changed, has_dual
@@ -101,11 +101,9 @@ def adaptation(
     else:
         winner = race.run([polished(each) for each in starts], sizes, best)
         gain = race.validation.gain(winner.bank, rival)
-        # A prefilter packs an offset into fewer coefficients, even that of white noise.
-        beyond_mean = Validation(race.held.centred(), race.random).gain(winner.bank, rival)
         if not gain.is_significant:
             reason = "No fit was better by more than chance on the part that was held back"
-        elif not beyond_mean.is_significant:
+        elif not race.gain_beyond_mean(winner.bank, rival).is_significant:
             reason = (
                 "No fit was better once the mean of the data was subtracted. More data may help"
             )
@@ -212,6 +210,10 @@ class _Race:
         price = _PRICE * (losses + math.log2(work(self.task, bank)))
         self.candidates.append(_Candidate(layers, plan, bank, self.validation.score(bank) - price))
         return self.candidates[-1]
+
+    def gain_beyond_mean(self, bank: FilterBank, rival: FilterBank) -> Gain:
+        """A prefilter packs an offset into fewer coefficients, even that of white noise."""
+        return Validation(self.held.centred(), self.random).gain(bank, rival)
 
     def finish(self, winner: _Candidate) -> FilterBank:
         """Go on slowly with all of the data, if that helps there."""
