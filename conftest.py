@@ -2,6 +2,8 @@
 
 import json
 import os
+import runpy
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,6 +13,7 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 import pytest
 from hypothesis import HealthCheck, settings
+from PIL import Image
 
 settings.register_profile(
     "seeded",
@@ -38,3 +41,19 @@ def shared():
 def reference(shared):
     """Read another program's table by name."""
     return lambda name: json.loads((shared / "reference" / f"{name}.json").read_text())
+
+
+@pytest.fixture
+def run_demo(tmp_path, monkeypatch, capsys):
+    """Run a script of the gallery, check the size of its picture, and give what it printed."""
+    gallery = Path(__file__).resolve().parent / "gallery"
+
+    def run(demo, *flags):
+        monkeypatch.setattr(sys, "argv", [f"{demo}.py", str(tmp_path), *flags])
+        runpy.run_path(str(gallery / f"{demo}.py"), run_name="__main__")
+        name = f"{demo}.png"
+        with Image.open(tmp_path / name) as new, Image.open(gallery / name) as kept:
+            assert new.size == kept.size
+        return capsys.readouterr().out
+
+    return run
